@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { TLB_PRESETS } from '../hardware/tlb-presets.js';
 import type { RunOptions } from '../machine/options.js';
+import { joinRepeats } from './lists.js';
 
 /** What commander hands to an action. */
 export interface Flags extends RunOptions {
@@ -108,7 +109,9 @@ const GROUPS: Record<string, OptionRow[]> = {
 
 function addRows(command: Command, group: string, rows: OptionRow[], without: string[]): void {
   for (const [flags, description] of rows) {
-    if (!without.includes(flags.split(' ')[0])) command.addOption(new Option(flags, description).helpGroup(group));
+    if (without.includes(flags.split(' ')[0])) continue;
+    const option = new Option(flags, description).helpGroup(group);
+    command.addOption(option.long === '--cost' ? option.argParser(joinRepeats) : option);
   }
 }
 

@@ -58,7 +58,9 @@ function nanosecondsOf(key: string, time: number | string): number {
 }
 
 function timesIn(cost: string | CostOptions, keys: string[]): Map<string, number | string> {
-  if (typeof cost === 'string') return parseSettings('--cost', cost.split(','), keys);
+  // Item by item, as a key may be given again, and its later value stands.
+  if (typeof cost === 'string')
+    return new Map(cost.split(',').flatMap((item) => [...parseSettings('--cost', [item], keys)]));
   const given = Object.entries(cost).filter(([, time]) => time !== undefined);
   for (const [key] of given) oneOf('a key of cost', key, keys);
   return new Map(given);
