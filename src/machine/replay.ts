@@ -75,13 +75,21 @@ async function framesForAll(
   }
 }
 
-export async function resolveFrames(workload: Workload, settings: Settings, hooks: ReplayHooks = {}): Promise<number> {
+async function resolveFrames(
+  workload: Workload,
+  settings: Settings,
+  policy: PolicyChoice,
+  hooks: ReplayHooks,
+): Promise<number> {
   const { survey } = workload;
+  const { zramRatio, cleaner, standby } = settings;
   if (settings.frames !== 'all' || !survey) return framesFor(settings.frames, survey?.footprint ?? 0);
   const needed = canOutgrowFootprint(settings, survey)
     ? await framesForAll(workload, settings, survey.footprint, hooks)
     : survey.footprint;
-  return needed + settings.standby;
+  // The cleaner, or a user's policy, may copy every page to zram without evicting any.
+  const forZram = zramRatio && (cleaner || policy.isCustom) ? Math.ceil(needed / zramRatio) : 0;
+  return needed + forZram + standby;
 }
 
 function quotasFor(local: number[], { pids }: Survey): Map<number, number> {
@@ -103,7 +111,7 @@ export async function replayWorkload(
   const simulation = new Simulation({
     settings,
     policy,
-    frames: await resolveFrames(workload, settings, hooks),
+    frames: await resolveFrames(workload, settings, policy, hooks),
     quotas: settings.local && survey && quotasFor(settings.local, survey),
     lookAhead,
     readOrigin: hooks.readOrigin,

@@ -1,8 +1,15 @@
 // What is around the engine must not change or hide its counts.
 import { expect, test } from 'vitest';
 import { cliJson } from '../support/cli.js';
+import { runText } from '../support/traces.js';
 
 test('a second --cost adds to the first, and the later value of a key stands', () => {
   const { time } = cliJson('run --refs 1:w,2,1 --frames 1 --backing file --cost read=9ms,write=5ms --cost read=1ms');
   expect([time.readNs, time.writeNs]).toEqual([3e6, 5e6]);
+});
+
+test.each(['textbook', 'linux'])('all frames never evict, whatever the cleaner puts in zram, under %s', async (os) => {
+  const options = { os, device: 'zram', zramRatio: 1.5, writeBack: 'background:interval=8' };
+  const report = await runText('write 0 256KiB\nread 0 256KiB\n', options);
+  expect(report).toMatchObject({ faults: { total: 64 }, evictions: 0, writeBacks: { background: 64 } });
 });
