@@ -129,12 +129,12 @@ export function frameBitsOf({ pageBits }: Geometry): number {
   return Math.max(pageBits, DEFAULT_PAGE_BITS);
 }
 
-export function checkFramesFit(geometry: Geometry, frames: number): void {
+export function checkFramesFit(option: string, geometry: Geometry, frames: number): void {
   const most = 2 ** (geometry.format.physicalBits - frameBitsOf(geometry)) - 1;
   if (frames <= most) return;
   const reach = `${geometry.format.physicalBits}-bit physical addresses`;
   throw new MmulabError(
-    `${frames} frames and the tables do not fit in ${reach}; these entries allow at most ${most} frames`,
+    `${option}: ${frames} frames and the tables do not fit in ${reach}; these entries allow at most ${most} frames`,
   );
 }
 

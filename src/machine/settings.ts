@@ -34,6 +34,8 @@ export type FrameRequest = number | { percent: number } | 'all';
 /** Options, checked and with their defaults: all that can be known before the trace is read. */
 export interface Settings extends HardwareSettings, LinuxSettings {
   frames: FrameRequest;
+  /** The option that gave the size of memory, with its value, for messages. */
+  sizeOption: string;
   pageBits: number;
   backing: (typeof BACKINGS)[number];
   standby: number;
@@ -81,6 +83,11 @@ function framesOf(request: FrameRequest | undefined, local: number[] | undefined
   if (request === undefined || request === needed) return needed;
   const parts = standby > 0 ? 'the quotas of --local and --standby' : 'the quotas of --local';
   throw new MmulabError(`${parts} add up to ${needed} frames; make --frames ${needed}, or leave it out`);
+}
+
+function sizeOptionOf({ frames, memory, local }: RunOptions): string {
+  if (memory !== undefined) return `--memory ${memory}`;
+  return frames === undefined && local !== undefined ? `--local ${local}` : `--frames ${frames ?? 'all'}`;
 }
 
 function cleanerOf(writeBack = 'eviction'): Settings['cleaner'] {
@@ -152,10 +159,12 @@ export function resolveSettings(options: RunOptions): Settings {
     .split(',')
     .map((quota) => parseCount('each quota of --local', quota, 1));
   const frames = framesOf(frameRequestOf(options, pageSize), local, standby);
-  if (typeof frames === 'number') checkLimit('--frames', frames, LIMITS.frames);
+  const sizeOption = sizeOptionOf(options);
+  if (typeof frames === 'number') checkLimit(`frames in ${sizeOption}`, frames, LIMITS.frames);
   const modifyTwice = oneOf('--modify', options.modify ?? 'once', ['once', 'twice']) === 'twice';
   return {
     frames,
+    sizeOption,
     ...hardware,
     pageBits,
     backing: oneOf('--backing', options.backing ?? 'auto', BACKINGS),

@@ -85,12 +85,14 @@ export class Simulation {
 
   constructor(readonly config: SimulationConfig) {
     const { settings, frames, policy, quotas, lookAhead, readOrigin } = config;
-    checkLimit('--frames', frames, LIMITS.frames);
+    checkLimit(`frames in ${settings.sizeOption}`, frames, LIMITS.frames);
     if (settings.standby >= frames)
-      throw new MmulabError(`--standby ${settings.standby} must be less than the ${frames} frames`);
+      throw new MmulabError(
+        `--standby ${settings.standby} must be less than the ${frames} frames of ${settings.sizeOption}`,
+      );
     const framesWithZeroPage =
       settings.thp === 'never' ? frames + Number(settings.os === 'linux') : hugeZeroFrame(frames) + HUGE_PAGES;
-    checkFramesFit(settings.geometry, framesWithZeroPage);
+    checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
     const mmu = new Mmu(settings, this.pages, framesWithZeroPage);
     const shortcuts = config.isPlain ? undefined : new Shortcuts();
     const createPolicy = policyMaker(config, shortcuts);
