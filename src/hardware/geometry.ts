@@ -4,7 +4,7 @@ import { LIMITS } from '../support/limits.js';
 import { formatSize, parseCount, parseSize } from '../support/units.js';
 import { fitsInBits, joinHalves } from '../support/wide.js';
 import { ARCHITECTURES, type Architecture, type UpperBits } from './architectures.js';
-import { type EntryFormat, X86_32, X86_64 } from './entry-formats.js';
+import { ARM_64, type EntryFormat, X86_32, X86_64 } from './entry-formats.js';
 
 const ADDRESS_BITS = 64;
 const SMALLEST_PAGE_BITS = 4;
@@ -142,3 +142,5 @@ export function checkFramesFit(option: string, geometry: Geometry, frames: numbe
 export function hasHugePages({ name, pageBits, levels }: Geometry): boolean {
   return pageBits === DEFAULT_PAGE_BITS && levels.at(-1) === X86_64_INDEX_BITS && !/^(?:levels|flat)/.test(name);
 }
+
+export const ignoresTags = ({ format }: Geometry): boolean => format === ARM_64;

@@ -1,7 +1,7 @@
 import { workersOf } from '../study/pool.js';
 import { analyse, type Comparison } from '../study/sweep/analysis.js';
 import { DIMENSIONS } from '../study/sweep/dimensions.js';
-import { pageBitsOf } from '../study/sweep/plan.js';
+import { pagingKeyOf } from '../study/sweep/plan.js';
 import type { SweepRequest } from '../study/sweep/request.js';
 import { planSweep, runSweep } from '../study/sweep/sweep.js';
 import { MmulabError } from '../support/errors.js';
@@ -46,7 +46,7 @@ export async function compare(
       request,
     );
     const stream = traces.find(({ isStream }) => isStream);
-    if (stream && new Set(sweep.jobs.map(pageBitsOf)).size > 1)
+    if (stream && new Set(sweep.jobs.map(pagingKeyOf)).size > 1)
       throw new MmulabError(`${stream.name} is a stream, and can be read for only one page size; give a path or bytes`);
     const results = await runSweep(sweep, {
       workers: workersOf(request.workers),

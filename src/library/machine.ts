@@ -25,6 +25,7 @@ import {
   WRITE,
 } from '../trace/model.js';
 import { Pager } from '../trace/pager.js';
+import { untagged } from '../trace/untag.js';
 import {
   entriesOf,
   type FrameState,
@@ -282,7 +283,8 @@ export class Machine {
     this.victims = [];
   }
 
-  private touch(address: bigint, kind: number, size: number, use?: (frame: number) => void): AccessResult {
+  private touch(pointer: bigint, kind: number, size: number, use?: (frame: number) => void): AccessResult {
+    const address = this.simulation.config.settings.paging.ignoresTags ? untagged(pointer, kind) : pointer;
     const { entries } = this.simulation.kernel.mmu;
     const result: Pick<AccessResult, 'physical' | 'tlbHit'> = { physical: null, tlbHit: false };
     const walksBefore = this.simulation.kernel.mmu.walks;

@@ -1,12 +1,7 @@
 import { withRoom } from '../support/arrays.js';
-import { MmulabError } from '../support/errors.js';
 import { type KeyColumns, type KeyTable, sliceKeys } from '../support/key-table.js';
-import { mapCodes } from '../trace/map-codes.js';
+import { mapCodes, unlistedPage } from '../trace/map-codes.js';
 import { type Codes, KIND_BITS, KIND_MASK } from '../trace/model.js';
-
-export function unlistedPage(): MmulabError {
-  return new MmulabError('the trace is damaged: an access is of no known kind, or names a page that it does not list');
-}
 
 /**
  * The machine numbers pages as the trace does, for as long as it can. A fork or a readahead makes pages that

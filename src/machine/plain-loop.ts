@@ -3,8 +3,8 @@ import { FaultHandler } from '../kernel/fault-handler.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { UNMAPPED } from '../kernel/ledger.js';
 import type { Processor } from '../kernel/processor.js';
+import { unlistedPage } from '../trace/map-codes.js';
 import { type Codes, FETCH, KIND_BITS, KIND_MASK } from '../trace/model.js';
-import { unlistedPage } from './page-ids.js';
 
 /** Takes each access through the MMU, the fault handler and the policy. It defines what a replay counts. */
 export class PlainLoop implements Processor {

@@ -1,3 +1,4 @@
+import { ignoresTags } from '../hardware/geometry.js';
 import { THP_MODES } from '../kernel/huge-pages.js';
 import { BACKINGS, type KernelConfig, SYSTEMS } from '../kernel/kernel.js';
 import { sum } from '../support/arrays.js';
@@ -177,7 +178,13 @@ export function resolveSettings(options: RunOptions): Settings {
     cleaner: cleanerOf(options.writeBack),
     ...linuxSettingsOf(options),
     ...resolveCosts(options, pageSize),
-    paging: { pageBits, split: options.split ?? true, fetch: options.fetch ?? true, modifyTwice },
+    paging: {
+      pageBits,
+      split: options.split ?? true,
+      fetch: options.fetch ?? true,
+      modifyTwice,
+      ignoresTags: ignoresTags(hardware.geometry),
+    },
     window: windowOf(options),
     traceMemory: options.traceMemory === undefined ? undefined : parseSize('--trace-memory', options.traceMemory),
   };

@@ -1,5 +1,4 @@
 import { labelOfNumber } from '../inspect/labels.js';
-import { unlistedPage } from '../machine/page-ids.js';
 import type { TraceName } from '../machine/report.js';
 import type { Settings } from '../machine/settings.js';
 import { nameOf } from '../machine/workload.js';
@@ -8,6 +7,7 @@ import { KeyTable } from '../support/key-table.js';
 import { formatHex } from '../support/units.js';
 import { TWO_TO_32 } from '../support/wide.js';
 import { accessesOf } from '../trace/accesses.js';
+import { unlistedPage } from '../trace/map-codes.js';
 import { type Codes, KIND_BITS, type Trace } from '../trace/model.js';
 
 const HOTTEST = 10;

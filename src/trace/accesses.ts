@@ -16,6 +16,7 @@ import {
   WRITE,
 } from './model.js';
 import { pageRecords } from './pager.js';
+import { withoutTags } from './untag.js';
 
 const BATCH_ACCESSES = 1 << 14;
 
@@ -35,6 +36,8 @@ export interface AccessStream {
 export function accessesOf(trace: Trace, paging: Paging, window: Window): AccessStream {
   const ready = trace.ready?.(paging);
   const batches = ready?.batches ?? pageRecords(trace.records(), paging, trace.unit, BATCH_ACCESSES);
+  if (paging.ignoresTags && trace.unit === 'address')
+    return { batches: cutToWindow(trace, withoutTags(batches, paging.pageBits), paging, window) };
   const survey = ready?.survey && ready.survey.accesses < window.limit ? ready.survey : undefined;
   return { batches: cutToWindow(trace, batches, paging, window), survey };
 }

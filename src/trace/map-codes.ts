@@ -1,8 +1,13 @@
+import { MmulabError } from '../support/errors.js';
 import type { Codes } from './model.js';
 
 /** In a table of new codes. */
 export const UNKNOWN = -1;
 export const LEFT_OUT = -2;
+
+export function unlistedPage(): MmulabError {
+  return new MmulabError('the trace is damaged: an access is of no known kind, or names a page that it does not list');
+}
 
 // V8 compiles these as constants, which saves more than the copies cost.
 const TILE = 1 << 12;

@@ -174,6 +174,8 @@ export interface Paging {
   split: boolean;
   fetch: boolean;
   modifyTwice: boolean;
+  /** The top byte of a data address is a tag, and no part of its page's number. */
+  ignoresTags?: boolean;
 }
 
 /** What takes a whole pass to learn. */

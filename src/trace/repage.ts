@@ -1,10 +1,9 @@
 // Makes the accesses of a larger page size, or those without fetches, from stored ones, without going back to records.
 import { withRoom } from '../support/arrays.js';
-import { MmulabError } from '../support/errors.js';
 import { KeyTable } from '../support/key-table.js';
 import { highAfterShift, lowAfterShift } from '../support/wide.js';
 import { joinsOf } from './accesses.js';
-import { LEFT_OUT, mapCodes, UNKNOWN } from './map-codes.js';
+import { LEFT_OUT, mapCodes, UNKNOWN, unlistedPage } from './map-codes.js';
 import {
   type AccessBatch,
   type AccessDetails,
@@ -121,7 +120,7 @@ export class Repager {
   private name(storedCode: number): number {
     const page = storedCode >>> KIND_BITS;
     const { owner, high, low, count } = this.storedPages;
-    if (page >= count) throw new MmulabError('the trace is damaged: an access names a page that it does not list');
+    if (page >= count) throw unlistedPage();
     const id = this.pages.intern(
       owner[page],
       highAfterShift(high[page], this.shift),

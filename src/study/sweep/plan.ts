@@ -1,3 +1,4 @@
+import { ignoresTags } from '../../hardware/geometry.js';
 import { geometryOf } from '../../machine/hardware-settings.js';
 import type { RunOptions } from '../../machine/options.js';
 import { resolveSettings } from '../../machine/settings.js';
@@ -49,8 +50,11 @@ export function planJobs(base: RunOptions, { traces, policies, sizes, machine: l
   );
 }
 
-/** Without `--page-size`, it follows `--arch`. */
-export const pageBitsOf = ({ options }: Job): number => geometryOf(options).pageBits;
+/** Equal for jobs that turn a trace into the same accesses. Without `--page-size`, the size follows `--arch`. */
+export function pagingKeyOf({ options }: Job): string {
+  const geometry = geometryOf(options);
+  return `${geometry.pageBits} ${ignoresTags(geometry)}`;
+}
 
 export function describeJob({ trace, options }: Job, varying: Dimension[] = []): string {
   const { policy, frames, memory } = options;

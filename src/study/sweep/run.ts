@@ -11,7 +11,7 @@ import type { Definitions } from '../lists.js';
 import { openPool, type WorkerPool } from '../pool.js';
 import { type JobTask, replayPrepared } from './job.js';
 import { JobProgress } from './job-progress.js';
-import { type Job, pageBitsOf } from './plan.js';
+import { type Job, pagingKeyOf } from './plan.js';
 
 export type Result = { job: Job; report: Report } | { job: Job; error: string };
 
@@ -36,7 +36,7 @@ export async function needsFuture(jobs: Job[], definitions?: Definitions): Promi
 function groupsOf(jobs: Job[]): Job[][] {
   const groups = new Map<string, Job[]>();
   for (const job of jobs) {
-    const key = JSON.stringify([job.trace, pageBitsOf(job)]);
+    const key = JSON.stringify([job.trace, pagingKeyOf(job)]);
     if (!groups.get(key)?.push(job)) groups.set(key, [job]);
   }
   return [...groups.values()];
