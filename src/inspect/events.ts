@@ -27,6 +27,8 @@ export type PagingEvent = EventPlace &
         class: FaultClass;
         cause: FaultCause;
         mapping: string;
+        /** A system call brought the page in, after the access of that number. */
+        populate?: true;
       }
     | { type: 'eviction'; frame: number; dirty: boolean }
     | { type: 'writeBack'; frame: number; target: 'swap' | 'file'; reason: (typeof WRITE_REASONS)[number] }
@@ -43,15 +45,18 @@ function watchEvents(simulation: Simulation, trace: Trace, emit: (event: PagingE
     page: page === NONE ? CACHE_LABEL : labelOfNumber(trace, pages.numberOf(page)),
   });
   kernel.ledger.observers.push({
-    fault: (page, kind, cause, { name }) =>
+    fault: (page, kind, cause, { name }, isPopulating) =>
       emit({
         ...describe('fault', page),
         frame: cause < UNMAPPED ? kernel.mmu.entries.frameOf(page) : null,
-        address: formatHex(simulation.addressAt(simulation.accessesBegun - 1)),
+        address: formatHex(
+          isPopulating ? kernel.spaces.addressOf(page) : simulation.addressAt(simulation.accessesBegun - 1),
+        ),
         kind: KIND_NAMES[kind],
         class: classOf(cause),
         cause: CAUSES[cause],
         mapping: name,
+        ...(isPopulating && { populate: true }),
       }),
     eviction: (page, frame, dirty) => emit({ ...describe('eviction', page), frame, dirty }),
     writeBack: (page, frame, target, reason) =>

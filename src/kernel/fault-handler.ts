@@ -54,7 +54,7 @@ export class FaultHandler {
     const mapping = this.findMapping(page);
     if (!mapping || !(mapping.rights & (1 << kind)) || this.entries.permits(page, kind)) return;
     this.kernel.faulting = mapping;
-    mapping.account.faults[this.serve(page, kind, mapping, time)]++;
+    this.count(page, kind, this.serve(page, kind, mapping, time), mapping.account, true);
   }
 
   private findMapping(page: number): Mapping | undefined {
@@ -67,10 +67,10 @@ export class FaultHandler {
     return this.count(page, kind, cause, ledger.accountFor(pages.owner[page], NO_MAPPING_NAME));
   }
 
-  private count(page: number, kind: number, cause: number, account: Account): number {
+  private count(page: number, kind: number, cause: number, account: Account, isPopulating = false): number {
     const { observers } = this.kernel.ledger;
     account.faults[cause]++;
-    for (let i = 0; i < observers.length; i++) observers[i].fault?.(page, kind, cause, account);
+    for (let i = 0; i < observers.length; i++) observers[i].fault?.(page, kind, cause, account, isPopulating);
     return cause;
   }
 

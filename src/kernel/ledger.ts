@@ -100,7 +100,8 @@ class Transfers {
 
 /** Hears what the kernel does, as it happens. Pages are ids; -1 is a cached page of a file that has no address. */
 export interface KernelObserver {
-  fault?(page: number, kind: number, cause: number, account: Account): void;
+  /** `isPopulating` says that a system call made the fault, and no access. */
+  fault?(page: number, kind: number, cause: number, account: Account, isPopulating: boolean): void;
   eviction?(page: number, frame: number, dirty: boolean): void;
   writeBack?(page: number, frame: number, target: 'swap' | 'file', reason: number): void;
 }

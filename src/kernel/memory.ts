@@ -229,21 +229,25 @@ export class Memory {
 
   evict(frame: number): void {
     const { frames, ledger } = this;
-    if (ledger.observers.length > 0) this.announceEviction(frame);
+    const page = frames.pageOf(frame);
     frames.unmapEverywhere(frame);
     this.pools[frames.poolOf(frame)].vacate(frames.slotOf(frame));
     frames.place(frame, NONE, NONE);
-    if (this.standbyLimit === 0) this.drop(frame);
-    else {
-      this.standby.push(frame);
-      if (this.standby.size > this.standbyLimit) this.drop(this.standby.shift());
-    }
+    const dropped = this.passThroughStandby(frame);
+    const needsWriting = dropped !== NONE && frames.isDirty(dropped);
+    // With swap full the replay ends here, so that the eviction is neither counted nor announced.
+    if (needsWriting) this.writeBack.demandRoomFor(dropped);
+    for (const observer of ledger.observers) observer.eviction?.(page, frame, frames.isDirty(frame));
+    if (needsWriting) this.writeBack.write(dropped, STALLED);
+    if (dropped !== NONE) this.release(dropped);
     ledger.evictions++;
   }
 
-  private drop(frame: number): void {
-    if (this.frames.isDirty(frame)) this.writeBack.write(frame, STALLED);
-    this.release(frame);
+  /** The frame that falls off the standby list as this one joins it, or -1. */
+  private passThroughStandby(frame: number): number {
+    if (this.standbyLimit === 0) return frame;
+    this.standby.push(frame);
+    return this.standby.size > this.standbyLimit ? this.standby.shift() : NONE;
   }
 
   private release(frame: number): void {
@@ -253,11 +257,5 @@ export class Memory {
     frames.empty(frame);
     this.data?.freeFrame(frame);
     this.freeFrames.give(frame);
-  }
-
-  private announceEviction(frame: number): void {
-    const { frames } = this;
-    for (const observer of this.ledger.observers)
-      observer.eviction?.(frames.pageOf(frame), frame, frames.isDirty(frame));
   }
 }

@@ -35,13 +35,15 @@ export class SystemCalls {
     this.files = kernel.pageCache && new FileCalls(kernel, kernel.pageCache);
   }
 
-  apply(event: TraceEvent, time = 0): void {
+  /** A call that goes through many pages yields as it goes, so that the replay can be interrupted. */
+  *apply(event: TraceEvent, time: number): Generator<void> {
     if (event.type === 'switch') this.switchTo(event.pid);
     else if (event.type === 'thread') this.scheduler?.switchThread(this.running, event.tid);
     else {
       this.kernel.faulting = undefined;
       this.scheduler?.run(this.running);
       this.call(event, time);
+      if (event.type === 'map' && event.populate && this.files) yield* populate(this.kernel, this.running, event, time);
       this.kernel.endOperation();
     }
   }
@@ -50,7 +52,6 @@ export class SystemCalls {
     switch (event.type) {
       case 'map':
         this.map(event);
-        if (event.populate && this.files) populate(this.kernel, this.running, event, time);
         break;
       case 'readFile':
       case 'writeFile':

@@ -25,10 +25,8 @@ export class WriteBack {
     const { frames, dataPages, ledger } = this;
     const dataPage = frames.dataPageOf(frame);
     const toFile = dataPages.originOf(dataPage) === FILE;
-    if (!toFile && dataPages.slotOf(dataPage) === NONE && !this.findSlot(dataPage)) {
-      if (reason === BACKGROUND) return false;
-      throw new Exhausted('outOfSwap');
-    }
+    if (reason !== BACKGROUND) this.demandRoomFor(frame);
+    else if (!this.findRoomFor(dataPage)) return false;
     this.data?.writeBack(frame, dataPage);
     frames.clearDirty(frame);
     if (frames.hasFlag(frame, CLEANED)) ledger.wastedWrites++;
@@ -67,7 +65,12 @@ export class WriteBack {
     this.dataPages.setSlot(dataPage, NONE);
   }
 
-  private findSlot(dataPage: number): boolean {
+  demandRoomFor(frame: number): void {
+    if (!this.findRoomFor(this.frames.dataPageOf(frame))) throw new Exhausted('outOfSwap');
+  }
+
+  private findRoomFor(dataPage: number): boolean {
+    if (this.dataPages.originOf(dataPage) === FILE || this.dataPages.slotOf(dataPage) !== NONE) return true;
     this.freeStaleSlot();
     this.dataPages.setSlot(dataPage, this.swap.take());
     return this.dataPages.slotOf(dataPage) !== NONE;

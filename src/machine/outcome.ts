@@ -16,8 +16,8 @@ export function collectOutcomes({ kernel }: Simulation): () => Outcome {
   let victims: Outcome['victims'] = [];
   let written: Outcome['written'] = [];
   kernel.ledger.observers.push({
-    fault(_page, _kind, found) {
-      cause = found;
+    fault(_page, _kind, found, _account, isPopulating) {
+      if (!isPopulating) cause = found;
     },
     eviction: (page) => victims.push(page),
     writeBack: (page, _frame, target) => written.push({ page, target }),

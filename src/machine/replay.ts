@@ -126,11 +126,10 @@ export async function replayWorkload(
   const pacer = new Pacer();
   for await (const batch of workload.batches()) {
     simulation.beginBatch(batch);
-    for (let place = 0, goesOn = true; goesOn; ) {
+    for (let start = simulation.position, goesOn = true; goesOn; ) {
       const work = simulation.work;
       // Slices end where blocks do, as landmarks are of no use in a block that is entered in its middle.
-      place = (place + pacer.slice) & -pacer.slice;
-      goesOn = simulation.advance(place, watcher);
+      goesOn = simulation.advance((simulation.position - start + pacer.slice) & -pacer.slice, watcher);
       if (!pacer.endSlice(simulation.work - work)) continue;
       hooks.progress?.(simulation, survey);
       await pacer.giveWay();

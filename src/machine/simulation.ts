@@ -35,6 +35,8 @@ import type { AccessPlace, Report } from './report.js';
 import type { Settings } from './settings.js';
 
 const INVALID_ACCESSES_KEPT = 5;
+/** Events, and pages of a long one, that `advance` takes before it gives way. */
+const EVENT_STEPS = 256;
 
 export interface SimulationConfig {
   settings: Settings;
@@ -82,6 +84,8 @@ export class Simulation {
   private offsets?: ArrayLike<number>;
   private batchStart = 0;
   private nextEvent = 0;
+  /** What is left of the event that is being applied. */
+  private call?: Iterator<void>;
 
   constructor(readonly config: SimulationConfig) {
     const { settings, frames, policy, quotas, lookAhead, readOrigin } = config;
@@ -115,7 +119,7 @@ export class Simulation {
   replay(batch: ReplayBatch, watcher?: Watcher): void {
     if (this.stopped) return;
     this.beginBatch(batch);
-    this.advance(batch.codes.length, watcher);
+    while (this.advance(batch.codes.length, watcher));
   }
 
   beginBatch(batch: ReplayBatch): void {
@@ -138,9 +142,13 @@ export class Simulation {
     const { codes, events } = batch;
     const end = Math.min(place, codes.length);
     try {
-      for (; this.nextEvent < events.length && events[this.nextEvent].at <= end; this.nextEvent++) {
+      for (let steps = 0; !this.stopped && events[this.nextEvent]?.at <= end; steps++) {
+        if (steps === EVENT_STEPS) return true;
         this.runUntil(events[this.nextEvent].at, watcher);
-        if (!this.stopped) this.apply(events[this.nextEvent].event);
+        this.call ??= this.apply(events[this.nextEvent].event);
+        if (this.stopped || !this.call.next().done) continue;
+        this.call = undefined;
+        this.nextEvent++;
       }
       this.runUntil(end, watcher);
     } catch (error) {
@@ -148,15 +156,13 @@ export class Simulation {
       this.kernel.endOperation();
       // The access that found no room never completed, so it is not counted.
       this.advanceTo(Math.max(this.plain.time, this.position));
-      this.stopped = {
-        reason: error.reason,
-        ...this.placeOf(Math.min(this.position, this.batchStart + codes.length - 1)),
-      };
+      this.stopped = { reason: error.reason, ...this.placeOfStop() };
     }
     if (!this.stopped && end < codes.length) return true;
     const done = this.position - this.batchStart;
     this.footprint = this.stopped ? footprintAfter(codes.subarray(0, done), this.footprint) : batch.footprint;
     if (this.stopped) this.uncount(done, codes.length);
+    if (this.stopped && this.isWarmingUp) this.restartCounters();
     return false;
   }
 
@@ -200,11 +206,20 @@ export class Simulation {
     return { access: time + 1, pid: this.pages.owner[code >> KIND_BITS], kind: KIND_NAMES[code & KIND_MASK], address };
   }
 
-  private apply(event: TraceEvent): void {
+  /** A system call that finds no room is blamed on the access after it, or else on the one before, if the batch has any. */
+  private placeOfStop(): AccessPlace {
+    const { position, batchStart, codes } = this;
+    if (codes.length > 0) return this.placeOf(Math.min(position, batchStart + codes.length - 1));
+    const event = this.batch?.events[this.nextEvent].event;
+    const address = formatHex(event && 'start' in event ? event.start : 0);
+    return { access: position + 1, pid: this.calls.running, kind: 'write', address };
+  }
+
+  private *apply(event: TraceEvent): Generator<void> {
     const { dead, calls } = this;
     this.settle();
     if (event.type === 'switch' || !dead.has(calls.running)) {
-      calls.apply(event, this.position);
+      yield* calls.apply(event, this.position);
     } else if (event.type === 'fork') dead.add(event.pid);
     else if (event.type === 'exit') dead.delete(calls.running);
   }

@@ -63,9 +63,13 @@ export function describeCuts(traces: (TraceName | undefined)[]): string[] {
 }
 
 /** Why the counts are not those of a whole program, if they are not. */
-export function describeStop({ stopped, trace }: Report): string[] {
+export function describeStop({ stopped, trace, config }: Report): string[] {
   if (!stopped) return describeCuts([trace]);
-  return [...describeCuts([trace]), `Stopped at ${placeAndReasonOf(stopped)}. The counts are those up to there.`];
+  const counted =
+    stopped.access <= config.warmup
+      ? 'That is within the warm-up, so nothing was counted'
+      : 'The counts are those up to there';
+  return [...describeCuts([trace]), `Stopped at ${placeAndReasonOf(stopped)}. ${counted}.`];
 }
 
 export const describeFailures = (failed: { job: string; error: string }[]): string[] =>

@@ -2,12 +2,12 @@ import type { Entries } from '../../hardware/entries.js';
 import { FILE, NO_DATA } from '../../kernel/data-pages.js';
 import { FaultHandler } from '../../kernel/fault-handler.js';
 import { CACHED, SWAP_IN, UNMAPPED, ZERO_FILL } from '../../kernel/ledger.js';
-import { unlistedPage } from '../../machine/page-ids.js';
 import type { Settings } from '../../machine/settings.js';
 import { Simulation } from '../../machine/simulation.js';
 import { chooseOptions } from '../../policies/choice.js';
 import { NONE } from '../../support/arrays.js';
 import { LIMITS } from '../../support/limits.js';
+import { unlistedPage } from '../../trace/map-codes.js';
 import {
   type Codes,
   FETCH,
@@ -147,6 +147,6 @@ export class CurvePass {
         if (known[index] > 0 || this.unmappedBelow.has(target)) this.unmappedBelow.set(target, known[index]);
       }
     }
-    calls.apply(event);
+    Array.from(calls.apply(event, 0));
   }
 }
