@@ -1,6 +1,6 @@
 // What is around the engine must not change or hide its counts.
 import { expect, test } from 'vitest';
-import { compare, Machine } from '../../src/index.js';
+import { library } from '../library/built.js';
 import { cliJson, expectRefusal } from '../support/cli.js';
 import { runText } from '../support/traces.js';
 
@@ -30,7 +30,7 @@ test("AArch64 ignores the top byte of a user's data address, and of no other", a
     'fetch 0x0b00ffff90001008',
     'read 0x0bffffff90001008',
   ];
-  const { runs } = await compare(Buffer.from(script.join('\n')), {
+  const { runs } = await library.compare(Buffer.from(script.join('\n')), {
     arch: 'aarch64,x86-64-la57',
     policy: 'opt',
     frames: 4,
@@ -39,7 +39,7 @@ test("AArch64 ignores the top byte of a user's data address, and of no other", a
     [3, 1, 2],
     [3, 1, 3],
   ]);
-  const machine = new Machine({ arch: 'aarch64', frames: 2 });
+  const machine = new library.Machine({ arch: 'aarch64', frames: 2 });
   expect([0x1008n, 0x3c00000000001008n].map((address) => machine.access(address).physical)).toEqual([8n, 8n]);
 });
 
