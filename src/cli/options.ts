@@ -26,7 +26,10 @@ type OptionRow = [flags: string, description: string];
 
 const READING: OptionRow[] = [
   ['--format <name>', "the trace's format, if detection fails or guesses wrong"],
-  ['--columns <name,...>', "a table's columns in order: address, page, sector, op, size, pid, or - to leave one out"],
+  [
+    '--columns <name,...>',
+    "a table's columns in order: address, page, sector, op, size, sectors, pid, or - to leave one out",
+  ],
   ['--radix <10|16>', 'the base of addresses without 0x in csv, addresses and rw files'],
   ['--skip-bad', 'count damaged records and go on'],
   ['--no-split', 'make each record one access, even if it spans pages'],

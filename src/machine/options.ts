@@ -48,7 +48,7 @@ export interface MachineOptions {
 /** How a trace is read and turned into accesses. */
 export interface TraceOptions {
   format?: string;
-  /** Names a table's columns in order: `address`, `page`, `sector`, `op`, `size`, `pid`, or `-` to leave one out. */
+  /** Names a table's columns in order: `address`, `page`, `sector`, `op`, `size`, `sectors`, `pid`, or `-` to leave one out. */
   columns?: string | readonly string[];
   radix?: 10 | 16;
   skipBad?: boolean;

@@ -16,6 +16,8 @@ import { openText } from './text/reader.js';
 const HEAD_BYTES = 1 << 16;
 const NATIVE = 'mmut';
 const TABLE = 'csv';
+/** Binary numbers, which `--columns` may call pages. */
+const BARE = ['u32', 'u64'];
 
 export interface OpenOptions {
   format?: string;
@@ -45,7 +47,10 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
   const { warn, skipBad = false } = options;
   const named = options.format === undefined ? undefined : oneOf('--format', options.format, formatNames());
   const columns = options.columns === undefined ? undefined : parseColumns(options.columns);
-  if (columns && named && named !== TABLE)
+  const isBare = named !== undefined && BARE.includes(named);
+  if (columns && isBare && (columns.length > 1 || columns[0] === 'sector'))
+    throw new MmulabError(`${named} has one column, so --columns can only be page or address`);
+  if (columns && named && named !== TABLE && !isBare)
     throw new MmulabError(`--columns reads a table, not ${named}; leave out --format`);
   const { name, stream, progress, close } = input;
   const head = await stream.peek(HEAD_BYTES);
@@ -62,7 +67,7 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
   const textFormats = FORMATS.filter((format): format is TextFormat => !isBinary(format));
   const isText = looksLikeText(head);
   const choice =
-    FORMATS.find((format) => format.name === (columns && isText ? TABLE : named)) ??
+    FORMATS.find((format) => format.name === (columns && isText && !isBare ? TABLE : named)) ??
     (isText ? undefined : detectBinary(name, head));
   if (choice && isBinary(choice)) {
     const records = (): ReturnType<Trace['records']> => binaryRecords(name, stream, choice, { skipBad, warn });
@@ -71,7 +76,8 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
       pageAt === undefined
         ? undefined
         : { batches: pageColumnBatches(wholeRecords(name, stream, choice, warn), recordBytes, pageAt) };
-    return { name, format: choice.name, unit: choice.unit, labels: [], records, ready, progress, close };
+    const unit = isBare && columns?.[0] === 'page' ? 'page' : choice.unit;
+    return { name, format: choice.name, unit, labels: [], records, ready, progress, close };
   }
   return {
     name,
@@ -90,7 +96,7 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
 }
 
 function checkOptionsApply({ name, format }: Trace, { radix, columns, salvage }: OpenOptions): void {
-  if (columns !== undefined && format !== TABLE)
+  if (columns !== undefined && format !== TABLE && !BARE.includes(format))
     throw new MmulabError(`--columns is for tables of text, and ${name} is ${format}; leave it out`);
   const takesRadix = FORMATS.some((known) => known.name === format && !isBinary(known) && known.takesRadix);
   if (radix !== undefined && !takesRadix) {

@@ -32,8 +32,9 @@ export class Skipped {
     else this.tallies.set(reason, { count: 1, first: describe() });
   }
 
-  damaged(describe: () => string): void {
-    if (!this.skipBad) throw new MmulabError(`${this.name}, ${describe()}. Mend it, or pass --skip-bad to go on`);
+  /** `advice` takes the place of the offer of `--skip-bad`, where skipping would give wrong counts. */
+  damaged(describe: () => string, advice = 'Mend it, or pass --skip-bad to go on'): void {
+    if (!this.skipBad) throw new MmulabError(`${this.name}, ${describe()}. ${advice}`);
     this.add('damaged', describe);
   }
 

@@ -1,36 +1,50 @@
 // A table with a column of addresses, pages or sectors, and optionally the operation, the size and the process.
 import { LIMITS } from '../../support/limits.js';
-import { formatHalves, joinHalves } from '../../support/wide.js';
+import { formatHalves, joinHalves, TWO_TO_32 } from '../../support/wide.js';
 import {
   FOREIGN,
   type LineParser,
   NO_ACCESS,
+  NOT_AN_ACCESS,
   RECORD,
   type Target,
   type TextContext,
   type TextFormat,
   type Verdict,
 } from '../format.js';
-import { READ, type RecordBatch, WRITE } from '../model.js';
-import { Cells } from '../table/cells.js';
-import { couldBeProcesses } from '../table/guess.js';
+import { FETCH, READ, type RecordBatch, WRITE } from '../model.js';
+import { quote } from '../skipped.js';
+import { Cells, splitLines } from '../table/cells.js';
 import { isComment } from '../table/header.js';
-import { isKnown } from '../table/headings.js';
+import { isOfNoUse, isProcess } from '../table/headings.js';
 import { type Layout, layoutOf } from '../table/layout.js';
-import { columnsOption, isPlace, type Role } from '../table/roles.js';
-import { isDecimal, isNumber, kindOfCell, mostly, valueIn } from '../table/values.js';
+import { isPlace, type Role } from '../table/roles.js';
+import { isDecimal, isNumber, kindOfCell, mostly, NO_KIND, valueIn } from '../table/values.js';
 import type { Line } from '../text/line.js';
 import { NameNumbers } from '../text/names.js';
 import { expectedNumber, guessRadix } from '../text/radix.js';
 
 const OPERATIONS = ['read', 'write', 'fetch', 'modify'];
 const SECTOR_BITS = 9;
-const ROLE_WORDS: Partial<Record<Role, string>> = { op: 'operation', pid: 'process' };
+const ROLE_WORDS: Partial<Record<Role, string>> = { op: 'operation', pid: 'address space', sectors: 'size in sectors' };
+
+const IF_IT_MATTERS = 'to read a column as the operation, the size or the address space, name it with --columns';
 
 const cellsIn = ({ sample }: Layout, column: number): string[] => sample.rows.map((row) => row[column] ?? '');
 
+const isSize = (role: Role): boolean => role === 'size' || role === 'sectors';
+const columnsFor = ({ roles }: Layout, wanted: Role): number[] =>
+  roles.flatMap((role, column) => (role === wanted ? column : []));
+
+/** Devices and files are numbered in order of first use, so that a trace of one device is that of one process. */
+function hasDevices(layout: Layout): boolean {
+  const spaces = columnsFor(layout, 'pid');
+  return spaces.length > 1 || !isProcess(layout.header?.headings[spaces[0]] ?? 'pid');
+}
+
 function radixFor(layout: Layout, place: number, { radix, note }: TextContext): 10 | 16 {
-  const guess = guessRadix(cellsIn(layout, place).filter(isNumber).map(valueIn));
+  const isValue = layout.roles[place] === 'page' ? isNumber : (cell: string) => /^(?:0x)?[0-9a-f]+$/i.test(cell);
+  const guess = guessRadix(cellsIn(layout, place).map(valueIn).filter(isValue));
   if (radix !== undefined || guess === undefined) return radix ?? 10;
   if (/hex/i.test(layout.header?.text ?? '')) return 16;
   if (guess === 10 && layout.roles[place] === 'address')
@@ -39,24 +53,28 @@ function radixFor(layout: Layout, place: number, { radix, note }: TextContext): 
 }
 
 function noteReading(layout: Layout, place: number, { note, columns }: TextContext): void {
-  const { roles, guess, header, sample, isDoubtful } = layout;
-  const heading = header?.headings[place];
-  if (guess || isDoubtful || (heading && !/addr|page|^v|^ea$/.test(heading))) {
+  const { roles, header, sample, basis } = layout;
+  const headings = header?.headings ?? [];
+  if (basis || (headings[place] && !/addr|page|^v|^ea$/.test(headings[place])) || hasDevices(layout)) {
     const took = roles.flatMap((role, column) =>
       role === '-' ? [] : `column ${column + 1} as the ${ROLE_WORDS[role] ?? role}`,
     );
-    note(`took ${took.join(', ')}, as ${columnsOption(roles)} does; change that option if it is wrong`);
+    note(`took ${took.join(', ')}; if that is wrong, name the columns with --columns`);
   }
-  const ids = roles.includes('pid')
-    ? -1
-    : (header?.headings ?? []).findIndex(
-        (word, column) => roles[column] === '-' && !isKnown(word) && couldBeProcesses(cellsIn(layout, column)),
-      );
-  if (ids >= 0)
-    note(`left out column ${ids + 1}; if it names processes, pass ${columnsOption(roles.with(ids, 'pid'))}`);
+  const leftOut = sample.columns.flatMap((cells, column) => {
+    const mayMatter = headings[column]
+      ? !isOfNoUse(headings[column])
+      : cells.some((cell) => cell !== cells[0] && /^\D/.test(cell));
+    return !columns && (roles[column] ?? '-') === '-' && mayMatter
+      ? `column ${column + 1} (${quote(headings[column] || cells[0])})`
+      : [];
+  });
+  if (leftOut.length > 0) note(`left out ${leftOut.join(', ')}; ${IF_IT_MATTERS}`);
+  if (layout.hasOpcodes && cellsIn(layout, roles.indexOf('op')).some((cell) => cell.length > 1))
+    note("took each line with an instruction's name as a fetch");
   if (!columns && !roles.includes('op') && sample.columns.length > 1)
     note('found no column of operations, so every access is a read');
-  if (roles.includes('size') && roles[place] === 'page') note('left out the sizes, as each row names one page');
+  if (roles.some(isSize) && roles[place] === 'page') note('left out the sizes, as each row names one page');
   const operations = cellsIn(layout, roles.indexOf('op'));
   if (operations.some((cell) => /^\d(?:\.0)?$/.test(cell)) && !saysWhetherRead(layout))
     note('took operation 0 as a read, 1 as a write and 2 as a fetch');
@@ -69,19 +87,33 @@ function saysWhetherRead({ header, roles }: Layout): boolean {
 /** Pages and processes may have names. All of a column are then names, numbers too. */
 function hasNames(cells: string[], isNumeric: (cell: string) => boolean): boolean {
   const isName = (cell: string): boolean => /^[^\d+-]/.test(cell) && !isNumeric(cell);
-  return !mostly(cells, isNumeric) || cells.filter(isName).length > 1 || cells.some((cell) => cell.length > 20);
+  return (
+    !mostly(cells, isNumeric) ||
+    cells.filter(isName).length > 1 ||
+    cells.some((cell) => /^(?:\w{21,}|(?!0x|\d+$)\w{17,})$/i.test(cell))
+  );
+}
+
+/** Beside an operation a page may be a key, as `-7` is, and `a=1` among `b=1`. */
+function areKeys(cells: string[]): boolean {
+  const prefixes = new Set(cells.map((cell) => /^\w*=/.exec(cell)?.[0]));
+  return prefixes.size > 1 || cells.some((cell) => /^-\d+$/.test(cell));
 }
 
 class RowParser implements LineParser {
   readonly unit: LineParser['unit'];
   readonly radix: 10 | 16;
   private readonly cells: Cells;
-  private readonly column: Record<'place' | 'op' | 'size' | 'pid', number>;
+  private readonly column: Record<'place' | 'op' | 'size', number>;
+  private readonly spaces: number[];
+  private readonly sizeUnit: number;
+  /** Signs around every name, as in `(a, R)`, are no part of it. */
+  private readonly namePart: 'text' | 'whole';
   private readonly pageNames?: NameNumbers;
   private readonly processNames?: NameNumbers;
   private readonly bareRadix: number;
   private readonly flipsKinds: boolean;
-  private constants: [column: number, value: number][];
+  private constants: [column: number, value: string][];
   private inTitle: boolean;
   private running = 0;
 
@@ -89,19 +121,29 @@ class RowParser implements LineParser {
     private readonly layout: Layout,
     private readonly context: TextContext,
   ) {
-    const { roles, sample, header, guess } = layout;
-    const [place, pid] = [roles.findIndex(isPlace), roles.indexOf('pid')];
-    this.column = { place, pid, op: roles.indexOf('op'), size: roles[place] === 'page' ? -1 : roles.indexOf('size') };
+    const { roles, sample, header, basis } = layout;
+    const place = roles.findIndex(isPlace);
+    this.column = { place, op: roles.indexOf('op'), size: roles[place] === 'page' ? -1 : roles.findIndex(isSize) };
+    this.spaces = columnsFor(layout, 'pid');
+    this.sizeUnit = roles.includes('sectors') ? 2 ** SECTOR_BITS : 1;
     this.unit = roles[place] === 'page' ? 'page' : 'address';
     // One more cell than a guess explains, to see rows that have more.
-    this.cells = new Cells(sample.separator, roles.length + (guess ? 1 : 0));
+    this.cells = new Cells(sample.separator, roles.length + (basis === 'content' ? 1 : 0));
     const places = cellsIn(layout, place);
-    if (this.unit === 'page' && hasNames(places, isNumber)) this.pageNames = new NameNumbers(context.labels);
-    if (pid >= 0 && hasNames(cellsIn(layout, pid), isDecimal)) this.processNames = new NameNumbers();
+    const names = splitLines(sample.lines, sample.separator, 'whole').map((row) => row[place] ?? '');
+    const signs = new Set(names.map((name, row) => name.replace(places[row], '')));
+    this.namePart = signs.size === 1 && !signs.has('') ? 'text' : 'whole';
+    if (this.unit === 'page' && (hasNames(places, isNumber) || (this.column.op >= 0 && areKeys(names))))
+      this.pageNames = new NameNumbers(context.labels);
+    const isId = (cell: string): boolean => isDecimal(cell) && Number(valueIn(cell)) <= LIMITS.processId;
+    if (this.spaces.length > 0 && (hasDevices(layout) || hasNames(cellsIn(layout, this.spaces[0]), isId)))
+      this.processNames = new NameNumbers();
     this.bareRadix = radixFor(layout, place, context);
     this.radix = this.bareRadix === 10 && mostly(places, isDecimal) ? 10 : 16;
     this.flipsKinds = saysWhetherRead(layout);
-    this.constants = guess?.constants ?? [];
+    this.constants = columnsFor(layout, '-')
+      .filter((column) => basis === 'content' && new Set(sample.columns[column]).size === 1)
+      .map((column) => [column, sample.columns[column][0]]);
     this.inTitle = header !== undefined && !isComment(header.text);
     noteReading(layout, place, context);
   }
@@ -110,7 +152,8 @@ class RowParser implements LineParser {
     const { cells, column } = this;
     if (this.inTitle) return this.judge(line, FOREIGN);
     cells.split(line);
-    const kind = column.op < 0 ? READ : kindOfCell(cells.text(line, column.op));
+    const kind = column.op < 0 ? READ : this.kindOf(cells.text(line, column.op));
+    if (kind === NO_KIND) return NOT_AN_ACCESS;
     if (!this.readPlace(line)) {
       const startsAsRecord = (column.op >= 0 && kind !== undefined) || /^[-+]?\d/.test(cells.text(line, column.place));
       const expected = this.pageNames ? 'a page' : expectedNumber(this.bareRadix);
@@ -121,15 +164,20 @@ class RowParser implements LineParser {
     const { high, low } = line;
     if (kind === undefined)
       return this.judge(line, `column ${column.op + 1} should be an operation, such as R, W, read, write or fetch`);
-    const size = cells.isEmpty(column.size) ? 0 : cells.smallNumber(line, column.size);
-    if (size < 0) return `column ${column.size + 1} should be a size in bytes`;
+    const size = cells.isEmpty(column.size) ? 0 : cells.smallNumber(line, column.size) * this.sizeUnit;
+    if (size < 0 || size >= TWO_TO_32)
+      return `column ${column.size + 1} should be a size in ${this.sizeUnit > 1 ? 'sectors' : 'bytes'}, under 4 GiB`;
     const pid = this.readPid(line);
-    if (pid < 0 || pid > LIMITS.processId) return `column ${column.pid + 1} should be a process id`;
-    if (this.layout.guess) this.checkGuess(line);
+    if (pid < 0 || pid > LIMITS.processId) return `column ${this.spaces[0] + 1} should be a process id`;
+    if (this.layout.basis === 'content') this.checkGuess(line);
     if (pid !== this.running) out.pushEvent({ type: 'switch', pid });
     this.running = pid;
     out.push(this.flipsKinds ? kind ^ WRITE : kind, high, low, size);
     return RECORD;
+  }
+
+  private kindOf(cell: string): number | undefined {
+    return this.layout.hasOpcodes && /^[a-z]\w/.test(cell) ? FETCH : kindOfCell(cell);
   }
 
   /** Leaves the address or page in `line`. */
@@ -137,7 +185,7 @@ class RowParser implements LineParser {
     const { cells, pageNames } = this;
     const { place } = this.column;
     if (pageNames) {
-      const name = cells.text(line, place);
+      const name = cells[this.namePart](line, place);
       if (name === '' || name.length > LIMITS.nameLength || line.text() === this.layout.header?.text) return false;
       line.high = 0;
       line.low = pageNames.numberOf(name);
@@ -152,21 +200,25 @@ class RowParser implements LineParser {
   }
 
   private readPid(line: Line): number {
-    const { pid } = this.column;
-    if (pid < 0) return this.running;
-    if (this.cells.isEmpty(pid)) return -1;
-    return this.processNames?.numberOf(this.cells.text(line, pid)) ?? this.cells.smallNumber(line, pid);
+    const { cells, spaces, processNames } = this;
+    if (spaces.length === 0) return this.running;
+    if (cells.isEmpty(spaces[0])) return -1;
+    if (!processNames) return cells.smallNumber(line, spaces[0]);
+    return processNames.numberOf(spaces.map((column) => cells.text(line, column)).join('\n'));
   }
 
   /** The guess saw only the first rows, in which a process id may not have changed yet. */
   private checkGuess(line: Line): void {
     const { cells, layout, context } = this;
-    if (cells.count > layout.roles.length && isNumber(cells.text(line, layout.roles.length)))
+    if (
+      layout.sample.columns.length <= layout.roles.length &&
+      cells.count > layout.roles.length &&
+      isNumber(cells.text(line, layout.roles.length))
+    )
       context.note(`left out the numbers that some rows have after column ${layout.roles.length}`);
     for (const [column, value] of this.constants) {
-      if (value > LIMITS.processId || cells.smallNumber(line, column) === value) continue;
-      const option = columnsOption(layout.roles.with(column, 'pid'));
-      context.note(`left out column ${column + 1}, which changes further on; if it is a process id, pass ${option}`);
+      if (cells.text(line, column) === value) continue;
+      context.note(`left out column ${column + 1}, which changes further on; ${IF_IT_MATTERS}`);
       this.constants = this.constants.filter(([other]) => other !== column);
     }
   }

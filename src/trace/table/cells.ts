@@ -1,3 +1,5 @@
+import { TWO_TO_32 } from '../../support/wide.js';
+import { wholeOfExponentForm } from '../text/exponent.js';
 import { code, isBlank, Line, NEWLINE } from '../text/line.js';
 
 /** One character, or `blanks` for runs of white space, or `mixed` for runs of any of them. */
@@ -25,18 +27,21 @@ export class Cells {
   count = 0;
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
+  /** The start and the end of each cell before it was trimmed. */
+  private readonly bounds: Int32Array;
   private readonly separates: Uint8Array;
   private readonly inRuns: boolean;
 
   constructor(separator: Separator, most = MOST_COLUMNS) {
     this.starts = new Int32Array(most);
     this.ends = new Int32Array(most);
+    this.bounds = new Int32Array(2 * most);
     this.separates = byteSet(RUNS[separator] ?? separator);
     this.inRuns = separator in RUNS;
   }
 
   split({ bytes, start: lineStart }: Line): void {
-    const { separates, starts, ends, inRuns } = this;
+    const { separates, starts, ends, bounds, inRuns } = this;
     this.count = 0;
     for (let column = 0, at = lineStart; column < starts.length; column++) {
       while (inRuns && separates[bytes[at]]) at++;
@@ -46,6 +51,8 @@ export class Cells {
         if (bytes[at] === QUOTE) quoted = !quoted;
       }
       let end = at;
+      bounds[2 * column] = start;
+      bounds[2 * column + 1] = end;
       while (start < end && BEFORE_VALUE[bytes[start]]) start++;
       while (end > start && AFTER_VALUE[bytes[end - 1]]) end--;
       starts[column] = start;
@@ -75,6 +82,12 @@ export class Cells {
   text({ bytes }: Line, column: number): string {
     return bytes.toString('utf8', this.starts[column], this.ends[column]);
   }
+
+  /** With the signs that `text` takes off, since `=a` and `a` are two names. */
+  whole({ bytes }: Line, column: number): string {
+    const cell = bytes.toString('utf8', this.bounds[2 * column], this.bounds[2 * column + 1]).trim();
+    return cell.endsWith('"') ? cell.replace(/^=?"(.*)"$/, '$1') : cell;
+  }
 }
 
 function startsComment(bytes: Buffer, at: number): boolean {
@@ -84,16 +97,20 @@ function startsComment(bytes: Buffer, at: number): boolean {
 function wholeNumber(line: Line, start: number, end: number, radix: number): boolean {
   line.position = start;
   if (!line.number(radix)) return false;
-  return line.position === end || ZERO_FRACTION.test(line.bytes.toString('latin1', line.position, end));
+  if (line.position === end || ZERO_FRACTION.test(line.bytes.toString('latin1', line.position, end))) return true;
+  const value = Number(wholeOfExponentForm(line.bytes.toString('latin1', start, end)));
+  line.high = Math.floor(value / TWO_TO_32);
+  line.low = value | 0;
+  return value >= 0;
 }
 
 /** The cells of each line, just as the reader will find them. */
-export function splitLines(lines: string[], separator: Separator): string[][] {
+export function splitLines(lines: string[], separator: Separator, part: 'text' | 'whole' = 'text'): string[][] {
   const cells = new Cells(separator);
   const line = new Line();
   return lines.map((text) => {
     line.bytes = Buffer.from(`${text}\n`);
     cells.split(line);
-    return Array.from({ length: cells.count }, (_, column) => cells.text(line, column));
+    return Array.from({ length: cells.count }, (_, column) => cells[part](line, column));
   });
 }

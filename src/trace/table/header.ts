@@ -1,7 +1,7 @@
 // Finds a table's header, and lines it up with the columns.
 import { type Separator, splitLines } from './cells.js';
 import { isTable } from './evidence.js';
-import { guessRoles } from './guess.js';
+import { placeByContent } from './guess.js';
 import { areRowNumbers, contradicts, headingOf, isKnown, rolesOf } from './headings.js';
 import { isPlace, type Role } from './roles.js';
 import { type Sample, sampleOf } from './sample.js';
@@ -36,13 +36,13 @@ export const isComment = (line: string): boolean => /^\s*(?:#|\/\/)/.test(line);
 const widestOf = ({ rows }: Sample): number => Math.max(0, ...rows.map((row) => row.length));
 
 /** A header need not have the separator of its rows, so it is split in the way that gives most known headings. */
-function headingsIn(line: string): { headings: string[]; known: number; byBlanks: boolean } {
+function headingsIn(line: string): { headings: string[]; known: number; separator: Separator } {
   const text = line.replace(COMMENT_SIGN, '').replace(LEAD_IN, '');
   const splits = SEPARATORS.map((separator) => {
     const byBlanks = separator === 'blanks';
     const [cells] = splitLines([byBlanks ? text.replace(TWO_WORDS, '$1').replace(/ \(\w+\)/g, '') : text], separator);
     const headings = cells.map(headingOf);
-    return { headings, known: headings.filter(isKnown).length, byBlanks, splits: cells.length > 1 && !byBlanks };
+    return { headings, known: headings.filter(isKnown).length, separator, splits: cells.length > 1 && !byBlanks };
   });
   return splits.sort(
     (a, b) => Number(b.splits && b.known > 0) - Number(a.splits && a.known > 0) || b.known - a.known,
@@ -66,7 +66,7 @@ function align(
     .map(headingOf);
   const sure = fits(words) || (!byBlanks && !mayLackIndex) || width === 0 ? words : fits(spaced) ? spaced : undefined;
   if (sure) return { headings: sure, roles: rolesOf(sure, sample), isAligned: true };
-  const place = guessRoles(sample).roles.findIndex(isPlace);
+  const place = placeByContent(sample);
   const agrees = (headings: string[]): boolean => rolesOf(headings, sample).findIndex(isPlace) === place;
   const headings = (mayLackIndex ? [words, ['index', ...words]] : [words]).find(agrees);
   return { headings: headings ?? [], roles: rolesOf(headings ?? [], sample), isAligned: false };
@@ -74,10 +74,14 @@ function align(
 
 function headerAt(lines: string[], index: number): Header | undefined {
   const line = lines[index];
-  const { headings: words, known, byBlanks } = headingsIn(line);
+  const { headings: words, known, separator } = headingsIn(line);
+  const byBlanks = separator === 'blanks';
   if (known === 0 || words.some((word) => /^\d+$|^0x/.test(word)) || SETTING.test(line)) return undefined;
   if (byBlanks && words.some((word) => PROSE.test(word)) && known < words.length - 1) return undefined;
-  const sample = sampleOf(lines.slice(index + 1).filter((row) => !isComment(row)));
+  const body = lines.slice(index + 1).filter((row) => !isComment(row));
+  const splitsAlike =
+    words.length > 1 && mostly(splitLines(body.slice(0, TITLE_LINES), separator), (row) => row.length === words.length);
+  const sample = sampleOf(body, splitsAlike && !byBlanks ? separator : undefined);
   const widest = widestOf(sample);
   const mayBeTitle = byBlanks && (ENDS_TITLE.test(words.at(-1) ?? '') || widest > words.length + 1);
   if (mayBeTitle && !isTable(sample)) return undefined;

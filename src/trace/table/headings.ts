@@ -14,16 +14,25 @@ const PLACES: [Role, RegExp][] = [
   ['sector', /^(?:lb[an]|(?:start)?sector(?:number|num|no|id)?)$/],
   ['page', /^(?:(?:obj|object|item|block|blk)(?:number|num|no|id)?|key|id)$/],
 ];
+const PROCESS = /^(?:pid|(?:proc|process|task)(?:id|number|num|no|name)?|asid)$/;
 const OTHERS: [Role, RegExp][] = [
   [
     'op',
-    /^(?:op|opcode|operation|cmd|command|(?:op|io|access|ref|request|req)?(?:type|kind|mode)|access|action|rw|readwrite|(?:is)?(?:write|store|dirty)|is(?:read|load))$/,
+    /^(?:op|opcode|operation|cmd|command|opname|(?:op|operation|io|access|ref|request|req)?(?:type|kind|mode)|access|action|rw|readwrite|(?:is)?(?:write|written|store|dirty|modify|modified|update)|is(?:read|load))$/,
   ],
-  ['size', /^(?:(?:access|io|request|req|obj|object)?size(?:bytes)?|bytes|len|length)$/],
-  ['pid', /^(?:pid|(?:proc|process|task)(?:id|number|num|no|name)?|asid)$/],
+  ['sectors', /^(?:(?:n|nr|num)?sectors|sectorcount|(?:size|length)(?:in)?sectors)$/],
+  ['size', /^(?:(?:access|data|io|request|req|obj|object)?size(?:bytes)?|bytes|len|length)$/],
+  ['pid', PROCESS],
 ];
+/** Each of these has addresses of its own, whichever process uses them. */
+const DEVICE = /^(?:dev|device|disk|vol|volume|lun|asu)(?:id|number|num|no|name)?$/;
+/** So have these, but beside an address a file may be source code. */
+const FILE = /^(?:file|inode)(?:id|number|num|no|name)?$|^blockid$/;
 const OF_NO_USE = /^(?:time|timestamp|ts|cycles?|ticks?|index|seq|tid|thread|core|cpu|ip|pc|value|data|latency)$/;
 
+export const isOfNoUse = (heading: string): boolean => OF_NO_USE.test(heading);
+export const isProcess = (heading: string): boolean => PROCESS.test(heading);
+export const isDevice = (heading: string): boolean => DEVICE.test(heading);
 export const headingOf = (cell: string): string => cell.toLowerCase().replace(/\(.*|\[.*|[^a-z\d]/g, '');
 export const isKnown = (heading: string): boolean =>
   OF_NO_USE.test(heading) || [...PLACES, ...OTHERS].some(([, pattern]) => pattern.test(heading));
@@ -59,6 +68,18 @@ export function rolesOf(headings: string[], { rows }: Sample): Role[] {
     const column = role === 'op' && byContent >= 0 && !holdsOperations('', named) ? byContent : named;
     if (column >= 0 && (role !== 'size' || place?.[0] !== 'page')) roles[column] = role;
   }
-  if (place) roles[columnFor(place[1])] = place[0];
-  return roles;
+  if (!place) return roles;
+  const placeHeading = headings[columnFor(place[1])];
+  const hasDevices = headings.some(isDevice);
+  const namesSpace = (heading: string): boolean =>
+    heading !== placeHeading &&
+    (isDevice(heading) ||
+      (FILE.test(heading) && !/addr|^[ev]a$/.test(placeHeading)) ||
+      (hasDevices && /^host(?:name)?$/.test(heading)));
+  const isShared = place[0] === 'sector' || headings.some(namesSpace);
+  return roles.map((role, column) => {
+    if (column === columnFor(place[1])) return place[0];
+    if (namesSpace(headings[column])) return 'pid';
+    return (role === 'pid' && isShared) || (role === 'sectors' && roles.includes('size')) ? '-' : role;
+  });
 }

@@ -1,6 +1,6 @@
 import { MmulabError, oneOf } from '../../support/errors.js';
 
-const ROLES = ['address', 'page', 'sector', 'op', 'size', 'pid', '-'] as const;
+const ROLES = ['address', 'page', 'sector', 'op', 'size', 'sectors', 'pid', '-'] as const;
 export type Role = (typeof ROLES)[number];
 
 /** A table has exactly one of these. */
@@ -14,11 +14,7 @@ export function parseColumns(columns: string | readonly string[]): Role[] {
     throw new MmulabError('--columns must name exactly one column as address, page or sector; - leaves one out');
   const twice = roles.find((role, column) => role !== '-' && roles.indexOf(role) !== column);
   if (twice) throw new MmulabError(`--columns names ${twice} twice; write - for the one to leave out`);
+  if (roles.includes('size') && roles.includes('sectors'))
+    throw new MmulabError('--columns names both size and sectors; write - for the one to leave out');
   return roles;
-}
-
-/** The option that names these roles, ready to paste. */
-export function columnsOption(roles: Role[]): string {
-  const named = roles.slice(0, roles.findLastIndex((role) => role !== '-') + 1);
-  return `--columns${named[0] === '-' ? '=' : ' '}${named.join(',')}`;
 }

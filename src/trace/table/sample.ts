@@ -27,32 +27,36 @@ function columnsOf(rows: string[][]): string[][] {
 }
 
 /** How many columns a separator brings to light: of any value, and of the telling ones. */
-function fitOf(lines: string[], separator: Separator): { separator: Separator; values: number; telling: number } {
+function fitOf(lines: string[], separator: Separator): Record<'width' | 'values' | 'telling', number> {
   const rows = splitLines(lines, separator);
   const width = Math.max(0, ...rows.map((row) => row.length));
   const columns = Array.from({ length: width }, (_, column) => rows.map((row) => row[column] ?? ''));
   const count = (test: (cell: string) => boolean): number => columns.filter((cells) => mostly(cells, test)).length;
   const splits = mostly(rows, (row) => row.length > 1) ? 0.5 : 0;
-  const telling = count((cell) => isOperationWord(cell) || /^0x[0-9a-f]+$/i.test(cell));
-  return { separator, values: count(isValue) + splits, telling };
+  // A second column of operations is more likely the end of a name, as in `user:w,R`.
+  const telling = Math.min(count(isOperationWord), 1) + count((cell) => /^0x[0-9a-f]+$/i.test(cell));
+  return { width, values: count(isValue) + splits, telling };
 }
 
 function separatorOf(lines: string[]): Separator {
   const trial = lines.slice(0, TRIAL_LINES);
-  const fits = SEPARATORS.map((separator) => fitOf(trial, separator));
+  const fits = SEPARATORS.map((separator) => ({ separator, ...fitOf(trial, separator) }));
   const [best] = fits.sort((a, b) => b.telling - a.telling || b.values - a.values);
   const mixed = fitOf(trial, 'mixed');
-  return mixed.telling > best.telling || (best.values < 1 && mixed.values >= 2) ? 'mixed' : best.separator;
+  const isCleaner =
+    mixed.values > best.values && (mixed.width === best.width || (best.values < 1 && mixed.values >= 2));
+  return mixed.telling > best.telling || isCleaner ? 'mixed' : best.separator;
 }
 
 /** Titles and headers seldom have a cell that is a number, so lines without one are left out if others have it. */
-export function sampleOf(lines: string[]): Sample {
+export function sampleOf(lines: string[], known?: Separator): Sample {
   const all = lines.slice(0, SAMPLE_LINES);
   const withDigits = all.filter((line) => /\d/.test(line));
   const candidates = withDigits.length > 0 && withDigits.length * 4 >= all.length ? withDigits : all;
-  const separator = separatorOf(candidates);
+  const separator = known ?? separatorOf(candidates);
   const split = splitLines(candidates, separator);
-  const hasNumber = (row: string[]): boolean => row.some((cell) => isNumber(cell) || isFraction(cell));
+  const hasNumber = (row: string[]): boolean =>
+    row.some((cell) => isNumber(cell) || isFraction(cell) || /^\d[a-f]$/i.test(cell));
   const keeps = split.map(mostly(split, hasNumber) ? hasNumber : (row) => row.length > 0);
   const rows = split.filter((_, index) => keeps[index]);
   return {

@@ -1,5 +1,9 @@
 // What the text of one cell can be.
 import { FETCH, MODIFY, READ, WRITE } from '../model.js';
+import { wholeOfExponentForm } from '../text/exponent.js';
+
+/** In place of a kind of access, for an operation that touches no page. */
+export const NO_KIND = -1;
 
 const wordsFor = (kind: number, words: string): [string, number][] => words.split(' ').map((word) => [word, kind]);
 
@@ -10,11 +14,13 @@ const OPERATION_WORDS = new Map([
   ...wordsFor(MODIFY, 'm modify rmw rw'),
 ]);
 
-/** Only a header or `--columns` can tell that such a column is the operation. */
+/** Only a header or `--columns` can tell that a column of these is the operation. */
 const OPERATION_CODES = new Map([
   ...wordsFor(READ, '0 0.0 false no'),
   ...wordsFor(WRITE, '1 1.0 true yes'),
   ...wordsFor(FETCH, '2 2.0'),
+  ...wordsFor(WRITE, 'add cas update insert replace append prepend incr decr'),
+  ...wordsFor(NO_KIND, 'delete del remove trim discard flush'),
   // SCSI's READ and WRITE commands of 6, 10, 12 and 16 bytes, in hex.
   ...wordsFor(READ, '08 28 a8 88'),
   ...wordsFor(WRITE, '0a 2a aa 8a'),
@@ -22,14 +28,17 @@ const OPERATION_CODES = new Map([
 
 /** The cell without a key before it, as in `op=R`, or a fraction of zero after it. */
 export function valueIn(cell: string): string {
-  return cell.replace(/^\w+=/, '').replace(/^(\d+)[.,](?!000$)0+$/, '$1');
+  return wholeOfExponentForm(cell) ?? cell.replace(/^\w+=/, '').replace(/^(\d+)[.,](?!000$)0+$/, '$1');
 }
 
 export const isOperationWord = (cell: string): boolean => OPERATION_WORDS.has(valueIn(cell).toLowerCase());
 
 export function kindOfCell(cell: string): number | undefined {
   const word = cell.toLowerCase();
-  return OPERATION_WORDS.get(word) ?? OPERATION_CODES.get(word) ?? OPERATION_WORDS.get(valueIn(word));
+  const known = OPERATION_WORDS.get(word) ?? OPERATION_CODES.get(word);
+  if (known !== undefined) return known;
+  const value = valueIn(word);
+  return OPERATION_WORDS.get(/^(?:get|put|set)/.exec(value)?.[0] ?? value) ?? OPERATION_CODES.get(value);
 }
 
 export const isDecimal = (cell: string): boolean => /^\d+$/.test(valueIn(cell));

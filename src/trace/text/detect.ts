@@ -3,12 +3,11 @@ import { MmulabError } from '../../support/errors.js';
 import { plural } from '../../support/units.js';
 import type { TextFormat } from '../format.js';
 import { csv } from '../formats/csv.js';
+import { ramulator } from '../formats/ramulator.js';
 import { quote } from '../skipped.js';
 import { isTable } from '../table/evidence.js';
-import { guessRoles } from '../table/guess.js';
 import { findHeader, type Header, isComment } from '../table/header.js';
-import { unclearTable } from '../table/layout.js';
-import { columnsOption } from '../table/roles.js';
+import { unclearTable, wellKnownLayout } from '../table/layout.js';
 import { type Sample, sampleOf } from '../table/sample.js';
 import { isNumber, isOperationWord, mostly } from '../table/values.js';
 import type { TextHead } from './head.js';
@@ -87,9 +86,8 @@ function asList(name: string, head: TextHead, list: Trial, { rows, columns }: Sa
   if (list.format.name === 'pages' && asAddresses && asAddresses.records >= list.records)
     notes.push(`read the numbers as pages; if they are addresses, pass ${options([asAddresses])}`);
   if (columns.length > 1 && rows.length > 1 && rows.every((row) => row.length === columns.length)) {
-    const option = columnsOption(guessRoles({ rows, columns }).roles);
     const shape = `${plural(columns.length, 'number')} a line`;
-    notes.push(`read ${shape} as one list; if they are a table's columns, name them, as in ${option}`);
+    notes.push(`read ${shape} as one list; if they are a table's columns, name them with --columns`);
   }
   return { format: list.format, notes };
 }
@@ -113,7 +111,7 @@ export function detectText(formats: readonly TextFormat[], head: TextHead, given
   if (lacking && !best) return { format: lacking.format, notes: [] };
 
   const header = findHeader(head.lines);
-  if (header && saysMore(header)) return { format: csv, notes: [] };
+  if ((header && saysMore(header)) || wellKnownLayout(head.records)) return { format: csv, notes: [] };
   if (best && best.records === head.records.length) return withRivals(head, best, others);
 
   const sample = header?.sample ?? sampleOf(head.lines.filter((line) => !isComment(line)));
@@ -139,7 +137,9 @@ export function detectText(formats: readonly TextFormat[], head: TextHead, given
     shareOfRows >= 0.5 && sample.columns.some((cells) => mostly(cells, isNumber) || mostly(cells, isOperationWord));
   if (hasRows && sample.columns.length > 1) {
     if (sample.rows.length === 1) refuseStray(given.name, head, sample.lines[0].trim());
-    const readers = fitting.filter((trial) => readsAll(trial) && trial !== asAddresses);
+    const readers = [...fitting, tryFormat(ramulator, head, given)].filter(
+      (trial) => readsAll(trial) && !trial.format.isList,
+    );
     throw unclearTable(
       given.name,
       sample,

@@ -6,15 +6,20 @@ import { FOREIGN, NOT_AN_ACCESS, type TextFormat, TORN } from '../format.js';
 import { csv } from '../formats/csv.js';
 import { RecordBatch, type Trace, type Warn } from '../model.js';
 import { quote, Skipped } from '../skipped.js';
+import { splitLines } from '../table/cells.js';
+import { isFraction, isNumber } from '../table/values.js';
 import { type Detection, detectText } from './detect.js';
 import { asPlainText } from './encoding.js';
 import { TextHead } from './head.js';
+import { labelsOf } from './homework.js';
 import { LineScanner, type OnTrouble } from './scanner.js';
 import { type Given, tryFormat } from './trial.js';
 
 const PIECE_BYTES = 1 << 18;
 /** Detection looks further only when the first part holds no record. */
 const HEAD_BYTES = [1 << 15, LIMITS.lineBytes - 1];
+/** The share of bad lines up to which they may be damage, and not a sign of another layout. */
+const FEW_BAD = 0.02;
 const ROUNDED = /(?<![\w.])\d(?:[.,]\d+)?E\+\d\d\b/i;
 const ROUNDED_ADVICE = 'holds a number that a spreadsheet rounded; export it again with that column as text';
 
@@ -52,10 +57,25 @@ async function chooseFormat(text: ByteStream, options: TextOptions): Promise<[De
   throw new MmulabError(`${name} has no accesses in a known format; it starts ${quote(lines[0])}`);
 }
 
-/** What to do about a file that is mostly not in the format that it is read in. Undefined if it mostly is. */
-function adviceOnMisfit(format: TextFormat, head: TextHead, options: TextOptions): string | undefined {
+/** Whether a line has as many cells as the others, each of them whole: then it is no damage, but an access of another kind. */
+function looksLikeAccess(text: string, { records }: TextHead): boolean {
+  const [cells, usual] = splitLines([text, records[records.length >> 1] ?? ''], 'mixed');
+  const isWhole = (cell: string): boolean => isNumber(cell) || isFraction(cell) || /^[a-z_][a-z_.-]*$/i.test(cell);
+  return cells.length >= usual.length && cells.some((cell) => /\d/.test(cell)) && cells.every(isWhole);
+}
+
+/** What to do about a bad line, where skipping it would give wrong counts. Undefined where it would not. */
+function adviceOnBadLine(text: string, format: TextFormat, head: TextHead, options: TextOptions): string | undefined {
   const { records, damaged } = tryFormat(format, head, options);
-  if (damaged <= records) return undefined;
+  if (damaged > records) return adviceOnMisfit(format, head, options);
+  if (damaged > Math.max(1, records * FEW_BAD))
+    return `${damaged} of the first ${head.records.length} lines are bad; mend them, or say how the file is laid out: --format names a format, and --columns a table's columns`;
+  const holdsAccesses = looksLikeAccess(text, head) || (format.isList && labelsOf(text).length > 1);
+  return holdsAccesses ? 'Mend it, or take it out if it is no access' : undefined;
+}
+
+/** What to do about a file that is mostly not in the format that it is read in. */
+function adviceOnMisfit(format: TextFormat, head: TextHead, options: TextOptions): string {
   let detected: TextFormat | undefined;
   try {
     detected = detectText(options.formats, head, { ...options, columns: undefined })?.format;
@@ -70,7 +90,6 @@ function adviceOnMisfit(format: TextFormat, head: TextHead, options: TextOptions
 }
 
 function troubleHandler(format: TextFormat, head: TextHead, skipped: Skipped, options: TextOptions): OnTrouble {
-  let isJudged = false;
   return (verdict, line, lineNumber) => {
     const place = (): string => `line ${lineNumber}: ${quote(line.text())}`;
     if (verdict === FOREIGN) return skipped.add('foreign', place);
@@ -78,10 +97,7 @@ function troubleHandler(format: TextFormat, head: TextHead, skipped: Skipped, op
     if (verdict === NOT_AN_ACCESS) return skipped.add('other', place);
     const describe = (): string =>
       `${place()} ${ROUNDED.test(line.text()) ? ROUNDED_ADVICE : `is not valid ${format.name}: ${verdict}`}`;
-    const advice = isJudged || options.skipBad ? undefined : adviceOnMisfit(format, head, options);
-    isJudged = true;
-    if (advice) throw new MmulabError(`${options.name}, ${describe()}. ${advice}`);
-    skipped.damaged(describe);
+    skipped.damaged(describe, options.skipBad ? undefined : adviceOnBadLine(line.text(), format, head, options));
   };
 }
 
