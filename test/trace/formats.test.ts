@@ -120,9 +120,9 @@ test.each([
     '"note","Virtual Address","R/W"\n"a, b","0x10","W"\n"""c""",="0x20",R\n',
     'csv',
     'w10 r20',
-    /^$/,
+    /left out column 1 \("note"\)/,
   ],
-  ['tabs with an empty first cell', 'name\taddr\ttype\n\t0x10\tstore\n\t0x20\tload\n', 'csv', 'w10 r20', /^$/],
+  ['tabs with an empty first cell', 'name\taddr\ttype\n\t0x10\tstore\n\t0x20\tload\n', 'csv', 'w10 r20', /left out column 1 \("name"\)/],
   [
     'no header',
     '1,0x10,W,8\n2,0x20,R,4\n3,0x30,R,4\n',

@@ -8,6 +8,12 @@ import { read } from '../support/reading.js';
 const hex = (value) => value.toString(16);
 const runs = (factor) => ({ numRuns: factor * fc.readConfigureGlobal().numRuns });
 
+/** The options that a message offers ready to paste. */
+const adviceIn = (message) =>
+  [...message.matchAll(/--(columns|format)[ =]((?:[a-z-]+,)+[a-z-]+|(?:address|page|sector|din|ls-pid|ramulator|addresses|pages|rw|ls|xdin|arc|pin)\b)/g)].map(
+    ([, option, value]) => ({ [option]: value }),
+  );
+
 /** Columns that a table may have beside those that matter. */
 const FURTHER = {
   time: (row, random) => 1000 + 50 * row + random.below(50),
@@ -19,6 +25,10 @@ const FURTHER = {
   pc: (row) => `0x${hex(0x401000 + 4 * row)}`,
   data: (_, random) => `0x${hex(random.below(2 ** 32))}`,
   core: (_, random) => random.below(6),
+  client: (_, random) => 1 + random.below(3),
+  hit: (_, random) => random.below(2),
+  gap: (_, random) => [0, 0, 1, 3, 12, 141][random.below(6)],
+  hash: (_, random) => Array.from({ length: 4 }, () => hex(2 ** 31 + random.below(2 ** 31))).join(''),
   symbol: (_, random) => ['main', 'sort', 'copy'][random.below(3)],
 };
 const OPERATIONS = [
@@ -76,7 +86,7 @@ function tableOf({ seed, rows, roles: given, place, further, operations, firstPi
   };
 }
 
-test('any table is read right or refused, never misread, and --columns always reads it', () =>
+test('any table is read right or refused, never misread, its advice is right, and --columns always reads it', () =>
   fc.assert(
     fc.asyncProperty(tables, async (shape) => {
       const { text, columns, expected, isOneColumn } = tableOf(shape);
@@ -85,7 +95,9 @@ test('any table is read right or refused, never misread, and --columns always re
       if (!(result instanceof MmulabError)) expect(result.records, text).toBe(expected);
       else {
         expect([shape.header, isOneColumn], text).toEqual(['none', false]);
-        await read(text, { columns: /perhaps as --columns[ =]([\w,-]+)/.exec(result.message)[1] });
+        expect(result.message, text).toMatch(/ 1: ".* 2: ".*--columns/s);
+        expect(result.message, text).not.toContain('--skip-bad');
+        for (const options of adviceIn(result.message)) expect((await read(text, options)).records, text).toBe(expected);
       }
     }),
     runs(4),
@@ -138,6 +150,19 @@ test.each([
   ['processes with names', 'process,page\nP1,5\nP2,5\nP1,6\n', 'r5 switch:1 r5 switch:0 r6'],
   ['pages with names', 'time,key\n1,/a?x=1\n2,/b?x=1\n3,/a?x=1\n', 'r0 r1 r0'],
   ['a first cell that a spreadsheet could not work out', 'time,address\n#N/A,0x10\n2,0x20\n', 'r10 r20'],
+  ['devices', 'device_id,op,offset\n17,R,512\n402,R,512\n17,W,512\n', 'r200 switch:1 r200 switch:0 w200'],
+  ['hosts and disks', 'host,disk,offset\na,0,512\nb,0,512\nb,1,512\n', 'r200 switch:1 r200 switch:2 r200'],
+  ['offsets in blocks', 'block_id,io_offset,op_name\nx-1,0,getChunk\ny-2,0,putChunk\n', 'r0 switch:1 w0'],
+  ['processes that share a disk', 'pid,sector,sectors\n7,1,8\n9,1,16\n', 'r200+4096 r200+8192'],
+  ['a source file beside an address', 'address,file\n0x10,a.c\n0x10,b.c\n', 'r10 r10'],
+  ['IsModify', 'Page IsModify\n3 0\n4 1\n', 'r3 w4'],
+  ["a cache's operations", 'key,op\n1,gets\n2,SET_LEASE\n3,delete\n4,cas\n5,add\n', 'r1 w2 w4 w5'],
+  ['names that differ in signs', 'page,op\nu:w,R\nu:x,R\nu,R\n=u,R\n"u",R\n', 'r0 r1 r2 r3 r2'],
+  ['negative keys', 'key,op\n5,get\n-5,put\n5,get\n', 'r0 w1 r0'],
+  ['hex of two digits', 'address,op\n3C,R\n98,W\n34,R\n', 'r3c w98 r34'],
+  ['exponent form', '3.000000000000000000e+00\n4.294967312000000000e+09\n', 'r3 r100000010'],
+  ['a pandas Series', ',0\n0,7\n1,9\n2,7\n', 'r7 r9 r7'],
+  ['memtrace_simple', '0x400100:  3, add\n0x7ff0:  8, w\n0x400103:  2, st\n', 'f400100+3 w7ff0+8 f400103+2'],
   ['colons', 'R:4:5a03000\nW:8:5a09040\n', 'r5a03000+4 w5a09040+8'],
   ['mixed separators', 'R 0x10,4\nW 0x20,8\n', 'r10+4 w20+8'],
   ['keys', 'op=R addr=0x10\nop=W addr=0x20\n', 'r10 w20'],
@@ -169,10 +194,10 @@ describe.each([
 });
 
 test('a header whose words cannot be matched with the columns is refused', () =>
-  expect(read('Time Stamp Address Size\n100 0x7000 8\n200 0x7008 8\n')).rejects.toThrow(/--columns=-,address,size/));
+  expect(read('Time Stamp Address Size\n100 0x7000 8\n200 0x7008 8\n')).rejects.toThrow(/2: "0x7000", "0x7008"/));
 
 test('a column of a few ids under an unknown heading gets a note', async () =>
-  expect((await read('job,page\n1,5\n2,5\n1,6\n')).warnings).toMatch(/left out column 1.*--columns pid,page/));
+  expect((await read('job,page\n1,5\n2,5\n1,6\n')).warnings).toMatch(/left out column 1 \("job"\).*--columns/));
 
 test('perf samples without a data address are no table of instruction pointers', () =>
   expect(
@@ -181,33 +206,68 @@ test('perf samples without a data address are no table of instruction pointers',
 
 test('a column that was left out as constant gets a note when it changes', async () => {
   const text = `${'7 R 0x5a03000\n'.repeat(4000)}8 W 0x5a03000\n`;
-  expect((await read(text)).warnings).toMatch(/column 1, which changes further on.*--columns pid,op,address/);
+  expect((await read(text)).warnings).toMatch(/column 1, which changes further on.*--columns/);
 });
 
 test.each([
   ['page,address', /exactly one column/],
   ['op,size', /exactly one column/],
+  ['sector,size,sectors', /both size and sectors/],
   ['address,op,op', /op twice/],
   ['address,time', /cannot be "time"/],
 ])('--columns %s is refused', (columns, message) => expect(read('1 2\n', { columns })).rejects.toThrow(message));
 
+test.each([
+  ['sector,sectors,op', '1,8,0\n2,16,1\n', 'r200+4096 w400+8192'],
+  ['address,size,op', '0x10:  8, r\n0x20:  4, w\n', 'r10+8 w20+4'],
+  ['page,op', 'u:w,R\nu:x,R\nu:w,W\nu,R\n', 'r0 r1 w0 r2'],
+  ['-,page', ',0\n0,7\n1,9\n', 'r7 r9'],
+])('--columns %s', async (columns, text, records) => expect((await read(text, { columns })).records).toBe(records));
+
+test('--columns page makes binary numbers pages', () => {
+  const cwd = scratch({ trace: Buffer.from(Uint32Array.of(3, 9, 3).buffer) });
+  const run = (columns) => cli(['run', 'trace', '--json', '--format', 'u32', '--columns', columns], { cwd });
+  expect(['page', 'address'].map((columns) => JSON.parse(run(columns).stdout).footprint)).toEqual([2, 1]);
+  expect(run('page,op').stderr).toMatch(/u32 has one column/);
+});
+
+test.each([
+  ['time, id, size', '100 3 503\n107 9 509\n114 3 503\n121 14 514\n128 9 509\n135 20 520\n'],
+  ['a process id, or a label of din', '0 100\n1 101\n2 102\n3 103\n4 104\n0 105\n'],
+  ['a process id, or a gap', '1 0x1000\n2 0x1000\n1 0x2000\n'],
+  ['a process id, or a size', 'R 0x1000 1\nW 0x1000 2\nR 0x2000 3\nR 0x2000 1\n'],
+  ['a flag', '0x10 0\n0x20 1\n0x30 0\n'],
+  ['pages with R and W', '1 R\n2 W\n3 R\n'],
+  ['lettered pages', 'A W\nB R\nC R\nA R\n'],
+  ["Ramulator's", '3 94384128\n4 94408768\n5 94384256 94384128\n'],
+  ['unknown operations', '0x1000 MemRd 10\n0x2000 MemWr 20\n0x1000 MemRd 30\n'],
+  ['disks by name', 'sda,R,8192,512\nsdb,R,8192,512\nsda,W,4096,512\n'],
+  ['a time and a key', '1600000001,apple,R\n1600000002,pear,W\n1600000003,apple,R\n'],
+  ['offsets that may be sectors', 'offset,size,op,volume\n80024,8,0,1\n80072,16,1,2\n'],
+])('%s: the columns are shown, and none is guessed', async (_name, text) => {
+  const { message } = await read(text).catch((error) => error);
+  expect(message).toMatch(/\n {2}1: ".*\n {2}2: ".*--columns/s);
+  expect(adviceIn(message)).toEqual([]);
+});
+
+test("DAMON's counts are no trace", () =>
+  expect(read('kdamond.0 9 [000] 5.01: damon:damon_aggregated: target_id=0 nr_regions=4 4096-8192: 0\n'.repeat(3))).rejects.toThrow(/DAMON/));
+
+test.each([
+  ['many bad lines', `${'1a00 R\n'.repeat(20)}3zz R\n4zz R\n5zz R\n`],
+  ['an access of an unknown kind', 'op,address\nR,0x10\nW,0x20\nprefetch,0x30\n'],
+  ['an operation, an address and a value on lines of their own', '0\n2B0C\n1\n4E21\n977\n0\n2B44\n0\n6120\n1\n4E3F\n18\n'],
+])('--skip-bad is not offered for %s', (_name, text) => expect(read(text)).rejects.toThrow(/^(?!.*skip-bad)/s));
+
 describe('advice works when it is followed', () => {
   const TIME_ID_SIZE = '100 3 503\n107 9 509\n114 3 503\n121 14 514\n128 9 509\n135 20 520\n';
   const run = (text, options) => cli(['run', 'trace', '--json', ...options], { cwd: scratch({ trace: text }) });
-  const adviceIn = (message) =>
-    [...message.matchAll(/--(?:columns[ =][\w,-]*[\w]|format [\w-]+|radix \d+|skip-bad)/g)].map(([option]) =>
+  const optionsIn = (message) =>
+    [...message.matchAll(/--(?:columns[ =][\w-]+,[\w,-]*\w|format (?!names)[\w-]+|radix \d+|skip-bad)/g)].map(([option]) =>
       option.split(' '),
     );
 
   test.each([
-    ['time, id, size', TIME_ID_SIZE, '--columns=-,page', 6],
-    ['a process id, or a label of din', '0 100\n1 101\n2 102\n3 103\n4 104\n0 105\n', '--format din', 4],
-    ['a process id before 0x', '1 0x1000\n2 0x1000\n1 0x2000\n', '--columns pid,address', 3],
-    ['a process id, or a size', 'R 0x1000 1\nW 0x1000 2\nR 0x2000 3\nR 0x2000 1\n', '--columns op,address,pid', 4],
-    ['a flag', '0x10 0\n0x20 1\n0x30 0\n', '--columns address,op', 3],
-    ['pages with R and W', '1 R\n2 W\n3 R\n', '--columns page,op', 3],
-    ['lettered pages', 'A W\nB R\nC R\nA R\n', '--columns page,op', 4],
-    ["Ramulator's", '3 94384128\n4 94408768\n5 94384256 94384128\n', '--format ramulator', 4],
     ['settings above a list', '3\n7 0 1 2 0 3\n', '--format pages', 7],
     ['bare numbers', '4096\n8192\n', '--format addresses', 2],
     ['short rows', '7 0 1\n2 0 3\n', '--format addresses', 6],
@@ -215,7 +275,7 @@ describe('advice works when it is followed', () => {
     ['din without fetches', '0 41f7a0\n1 41f7b0\n', '--columns pid,address', 2],
     ['one damaged line', '1a00 R\n2a00 W\n3zz R\n', '--skip-bad', 2],
   ])('%s', (_name, text, wanted, accesses) => {
-    const advice = adviceIn(run(text, []).stderr);
+    const advice = optionsIn(run(text, []).stderr);
     expect(advice.map((option) => option.join(' '))).toContain(wanted);
     for (const option of advice) {
       const { status, stdout, stderr } = run(text, option);

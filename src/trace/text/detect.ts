@@ -80,8 +80,21 @@ function refuseStray(name: string, head: TextHead, line: string): void {
   );
 }
 
+/** Some courses give each field of an access a line: 0 or 1, the address, and perhaps a value. */
+function refuseFieldsOnLines(name: string, { records }: TextHead): void {
+  const flags = records.flatMap((line, index) => (/^[01]$/.test(line) ? index : []));
+  const leadsAddress = (index: number): boolean => /^\w{3,}$/.test(records[index + 1] ?? '');
+  const takeBothValues = records.includes('0') && records.includes('1');
+  if (flags.length < FEWEST_IN_LIST || flags.length * 4 < records.length || !takeBothValues || !mostly(flags, leadsAddress)) return;
+  throw new MmulabError(
+    `${name} has 0 or 1 on a line of its own before each address, which may be its operation. ` +
+      'Put each access on one line, and name the fields with --columns',
+  );
+}
+
 function asList(name: string, head: TextHead, list: Trial, { rows, columns }: Sample, asAddresses?: Trial): Detection {
   refuseSettings(name, head, list);
+  if (list.format.name === 'addresses') refuseFieldsOnLines(name, head);
   const notes: string[] = [];
   if (list.format.name === 'pages' && asAddresses && asAddresses.records >= list.records)
     notes.push(`read the numbers as pages; if they are addresses, pass ${options([asAddresses])}`);
