@@ -122,7 +122,13 @@ test.each([
     'w10 r20',
     /left out column 1 \("note"\)/,
   ],
-  ['tabs with an empty first cell', 'name\taddr\ttype\n\t0x10\tstore\n\t0x20\tload\n', 'csv', 'w10 r20', /left out column 1 \("name"\)/],
+  [
+    'tabs with an empty first cell',
+    'name\taddr\ttype\n\t0x10\tstore\n\t0x20\tload\n',
+    'csv',
+    'w10 r20',
+    /left out column 1 \("name"\)/,
+  ],
   [
     'no header',
     '1,0x10,W,8\n2,0x20,R,4\n3,0x30,R,4\n',

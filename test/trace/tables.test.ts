@@ -10,9 +10,11 @@ const runs = (factor) => ({ numRuns: factor * fc.readConfigureGlobal().numRuns }
 
 /** The options that a message offers ready to paste. */
 const adviceIn = (message) =>
-  [...message.matchAll(/--(columns|format)[ =]((?:[a-z-]+,)+[a-z-]+|(?:address|page|sector|din|ls-pid|ramulator|addresses|pages|rw|ls|xdin|arc|pin)\b)/g)].map(
-    ([, option, value]) => ({ [option]: value }),
-  );
+  [
+    ...message.matchAll(
+      /--(columns|format)[ =]((?:[a-z-]+,)+[a-z-]+|(?:address|page|sector|din|ls-pid|ramulator|addresses|pages|rw|ls|xdin|arc|pin)\b)/g,
+    ),
+  ].map(([, option, value]) => ({ [option]: value }));
 
 /** Columns that a table may have beside those that matter. */
 const FURTHER = {
@@ -97,7 +99,8 @@ test('any table is read right or refused, never misread, its advice is right, an
         expect([shape.header, isOneColumn], text).toEqual(['none', false]);
         expect(result.message, text).toMatch(/ 1: ".* 2: ".*--columns/s);
         expect(result.message, text).not.toContain('--skip-bad');
-        for (const options of adviceIn(result.message)) expect((await read(text, options)).records, text).toBe(expected);
+        for (const options of adviceIn(result.message))
+          expect((await read(text, options)).records, text).toBe(expected);
       }
     }),
     runs(4),
@@ -241,6 +244,8 @@ test.each([
   ['lettered pages', 'A W\nB R\nC R\nA R\n'],
   ["Ramulator's", '3 94384128\n4 94408768\n5 94384256 94384128\n'],
   ['unknown operations', '0x1000 MemRd 10\n0x2000 MemWr 20\n0x1000 MemRd 30\n'],
+  ['sectors and their count', '0.25 80024 8 R\n0.50 80072 16 W\n0.75 80024 8 R\n'],
+  ['hashes of objects', '1 GET.OBJ 8d4fcda3d675bac9\n2 GET.OBJ 39d177fb735ac5df\n3 GET.OBJ 8d4fcda3d675bac9\n'],
   ['disks by name', 'sda,R,8192,512\nsdb,R,8192,512\nsda,W,4096,512\n'],
   ['a time and a key', '1600000001,apple,R\n1600000002,pear,W\n1600000003,apple,R\n'],
   ['offsets that may be sectors', 'offset,size,op,volume\n80024,8,0,1\n80072,16,1,2\n'],
@@ -251,20 +256,25 @@ test.each([
 });
 
 test("DAMON's counts are no trace", () =>
-  expect(read('kdamond.0 9 [000] 5.01: damon:damon_aggregated: target_id=0 nr_regions=4 4096-8192: 0\n'.repeat(3))).rejects.toThrow(/DAMON/));
+  expect(
+    read('kdamond.0 9 [000] 5.01: damon:damon_aggregated: target_id=0 nr_regions=4 4096-8192: 0\n'.repeat(3)),
+  ).rejects.toThrow(/DAMON/));
 
 test.each([
   ['many bad lines', `${'1a00 R\n'.repeat(20)}3zz R\n4zz R\n5zz R\n`],
   ['an access of an unknown kind', 'op,address\nR,0x10\nW,0x20\nprefetch,0x30\n'],
-  ['an operation, an address and a value on lines of their own', '0\n2B0C\n1\n4E21\n977\n0\n2B44\n0\n6120\n1\n4E3F\n18\n'],
+  [
+    'an operation, an address and a value on lines of their own',
+    '0\n2B0C\n1\n4E21\n977\n0\n2B44\n0\n6120\n1\n4E3F\n18\n',
+  ],
 ])('--skip-bad is not offered for %s', (_name, text) => expect(read(text)).rejects.toThrow(/^(?!.*skip-bad)/s));
 
 describe('advice works when it is followed', () => {
   const TIME_ID_SIZE = '100 3 503\n107 9 509\n114 3 503\n121 14 514\n128 9 509\n135 20 520\n';
   const run = (text, options) => cli(['run', 'trace', '--json', ...options], { cwd: scratch({ trace: text }) });
   const optionsIn = (message) =>
-    [...message.matchAll(/--(?:columns[ =][\w-]+,[\w,-]*\w|format (?!names)[\w-]+|radix \d+|skip-bad)/g)].map(([option]) =>
-      option.split(' '),
+    [...message.matchAll(/--(?:columns[ =][\w-]+,[\w,-]*\w|format (?!names)[\w-]+|radix \d+|skip-bad)/g)].map(
+      ([option]) => option.split(' '),
     );
 
   test.each([

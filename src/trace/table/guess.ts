@@ -8,9 +8,10 @@ import { areAccessSizes, isFraction, isNumber, isOperationWord, kindOfCell, most
 const SECTOR = 512;
 const SMALLEST_PLAIN_ADDRESS = 4096;
 const MOST_PROCESSES = 16;
-const HASH = /^[0-9a-f]{21,}$/i;
+/** Too long for an address, or with its top bits in use. */
+const HASH = /^(?:[0-9a-f]{21,}|(?!00|ff)(?=.*[a-f])[0-9a-f]{16})$/i;
 const ADDRESS_SPACE = /^(?:(?:p|pid|proc|process|dev|disk|vol|lun|file|vm)[-_]?\d+|(?:[shv]d[a-z]|nvme)\w?\d*|\/.*)$/i;
-const LIKE_OPERATION = /^[a-z]{1,2}$|read|writ|load|stor|fetch|^(?:rd|wr|get|put|set)|(?:rd|wr)$/i;
+const LIKE_OPERATION = /^[a-z]{1,2}$|read|writ|load|stor|fetch|\b(?:rd|wr|get|put|set)|(?:rd|wr)$/i;
 
 class Column {
   readonly isNumeric: boolean;
@@ -86,7 +87,13 @@ export function plainRoles({ rows, columns: cells }: Sample, radix?: number): Ro
   if (isKey || !(place.isHex || (operation && (isLarge || radix)))) return undefined;
 
   const sizes = rest.filter((column) => column !== place && column.isNumeric && holdsSizes(column, place, operation));
-  const mayBeSectors = sizes.some((size) => size.isMultipleOf(SECTOR)) && !place.isMultipleOf(SECTOR) && !place.isHex;
+  // A disk's sizes are whole sectors in bytes, or in sectors whole pages, beside a time in seconds.
+  const hasSeconds = columns.some((column) => mostly(column.cells, (cell) => /^\d+\.\d*[1-9]/.test(cell)));
+  const suitsDisk = (size: Column): boolean =>
+    size.isMultipleOf(SECTOR)
+      ? !place.isMultipleOf(SECTOR)
+      : size.isMultipleOf(8) && (hasSeconds || !place.looksLikeAddresses);
+  const mayBeSectors = !place.isHex && sizes.some(suitsDisk);
   // Addresses count up too, in a scan.
   const isClock = (column: Column): boolean =>
     column.countsUp && !column.isHex && place.looksLikeAddresses && (place.isHex || !column.isMultipleOf(16));

@@ -85,7 +85,13 @@ function refuseFieldsOnLines(name: string, { records }: TextHead): void {
   const flags = records.flatMap((line, index) => (/^[01]$/.test(line) ? index : []));
   const leadsAddress = (index: number): boolean => /^\w{3,}$/.test(records[index + 1] ?? '');
   const takeBothValues = records.includes('0') && records.includes('1');
-  if (flags.length < FEWEST_IN_LIST || flags.length * 4 < records.length || !takeBothValues || !mostly(flags, leadsAddress)) return;
+  if (
+    flags.length < FEWEST_IN_LIST ||
+    flags.length * 4 < records.length ||
+    !takeBothValues ||
+    !mostly(flags, leadsAddress)
+  )
+    return;
   throw new MmulabError(
     `${name} has 0 or 1 on a line of its own before each address, which may be its operation. ` +
       'Put each access on one line, and name the fields with --columns',
