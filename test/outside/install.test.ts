@@ -1,4 +1,4 @@
-// Needs git, the npm registry, valgrind and a C compiler. The git test installs what is committed.
+// Needs git, the npm registry, zstd, xz, valgrind and a C compiler. The git test installs what is committed.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
@@ -102,3 +102,22 @@ test.each([
     expect(results[1]).toEqual(results[0]);
   },
 );
+
+test('installed, the library shares no decoder with its host, or between its own readers', () => {
+  const LINES = 500_000;
+  const cwd = scratch({
+    'package.json': '{}',
+    'host.mjs': readFileSync(`${ROOT}/test/outside/hosts/shared-decoders.mjs`),
+    long: Array.from({ length: LINES }, (_, line) => `${(4096 * (line % 999)).toString(16)} R\n`).join(''),
+  });
+  const run = (program, ...args) => execFileSync(program, args, { cwd, encoding: 'utf8', timeout: 120_000 });
+  // From a pipe, zstd cannot fit the window to the file.
+  run('sh', '-c', 'cat long | zstd --long=27 > long.zst && xz -1 long');
+  const { dependencies } = JSON.parse(readFileSync(`${ROOT}/package.json`, 'utf8'));
+  const shared = ['@bokuweb/zstd-wasm', 'xz-decompress', 'zstddec'].map((name) => `${name}@${dependencies[name]}`);
+  run('npm', 'install', packed(scratch()), ...shared);
+  const read = { native: 1000, early: [4000, 20], xz: [LINES, LINES], zstd: [LINES, LINES] };
+  const host = 'host host false';
+  expect(JSON.parse(run(process.execPath, 'host.mjs', 'first'))).toEqual({ after: read, host });
+  expect(JSON.parse(run(process.execPath, 'host.mjs', 'last'))).toEqual({ before: read, after: read, host });
+});

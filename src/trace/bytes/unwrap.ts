@@ -74,16 +74,13 @@ async function* explained(
 }
 
 /** Peels compression and archives off an input, going by its content. */
-export async function unwrap(input: Input, warn: Warn, peeled: Wrapping[] = []): Promise<Input> {
+export async function unwrap(input: Input, warn: Warn, depth = 0): Promise<Input> {
   const head = await input.stream.peek(SIGNATURE_BYTES);
   const unread = UNREAD.find(({ matches }) => matches(head));
   if (unread) throw cannotUnpack(input, `is ${unread.what}`, unread.program);
   const wrapping = WRAPPINGS.find(({ matches }) => matches(head));
   if (!wrapping) return input;
-  // The xz decoder serves one stream at a time, so one inside another would wait for ever.
-  if (peeled.length === DEEPEST_NESTING || (wrapping.name === 'xz' && peeled.includes(wrapping))) {
-    throw cannotUnpack(input, 'is packed over and over', wrapping.program);
-  }
+  if (depth === DEEPEST_NESTING) throw cannotUnpack(input, 'is packed over and over', wrapping.program);
   const unpack = await wrapping.load();
   const stream = new ByteStream(explained(unpack(input.stream, input, warn), input.name, wrapping.name));
   const close = async (): Promise<void> => {
@@ -92,10 +89,8 @@ export async function unwrap(input: Input, warn: Warn, peeled: Wrapping[] = []):
   };
   const { name, path, progress, peeledBy = [] } = input;
   try {
-    return await unwrap({ name, path, peeledBy: [...peeledBy, wrapping.program], stream, progress, close }, warn, [
-      ...peeled,
-      wrapping,
-    ]);
+    const inner = { name, path, peeledBy: [...peeledBy, wrapping.program], stream, progress, close };
+    return await unwrap(inner, warn, depth + 1);
   } catch (error) {
     await stream.close();
     throw error;

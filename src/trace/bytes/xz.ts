@@ -1,13 +1,31 @@
 import { crc32 } from 'node:zlib';
-import xzDecompress from 'xz-decompress';
-import { messageOf } from '../../support/errors.js';
-import type { ByteStream } from './byte-stream.js';
+import { ByteStream } from './byte-stream.js';
 import type { Input } from './input.js';
 import { cannotUnpack, unpacker } from './pipe-advice.js';
+import { instanceOf } from './wasm.js';
+
+/** The words of a context: the size of either buffer, and then XZ Embedded's `xz_buf`. */
+const [BUFFER_BYTES, IN, IN_POSITION, IN_SIZE, OUT, OUT_POSITION, WORDS] = [0, 1, 2, 3, 4, 5, 6];
+/** Values of `xz_ret`. */
+const [OK, STREAM_END, UNSUPPORTED_CHECK, MEM_ERROR, MEMLIMIT_ERROR, OPTIONS_ERROR] = [0, 1, 2, 3, 4, 6];
 
 const FOOTER_BYTES = 12;
-const UNSUPPORTED_OPTIONS = /error code [246]$/;
 const FOOTER_MAGIC = 'YZ';
+
+interface Decoder {
+  memory: WebAssembly.Memory;
+  create_context(): number;
+  destroy_context(context: number): void;
+  supply_input(context: number, bytes: number): void;
+  get_next_output(context: number): number;
+}
+
+function failure(code: number, input: Input): Error {
+  if (code === MEM_ERROR) return cannotUnpack(input, 'needs more memory for xz than there is', unpacker('xz -dc'));
+  return [UNSUPPORTED_CHECK, MEMLIMIT_ERROR, OPTIONS_ERROR].includes(code)
+    ? cannotUnpack(input, 'uses an xz filter or check that mmulab lacks', unpacker('xz -dc'))
+    : new Error('it cannot be decoded');
+}
 
 /** The place just past the first stream footer, or -1. Its checksum tells it from a chance "YZ". */
 function endOfFooter(bytes: Buffer): number {
@@ -17,7 +35,7 @@ function endOfFooter(bytes: Buffer): number {
   return -1;
 }
 
-/** The decoder stops after one stream and says nothing of what is left, so the input is cut at each footer. */
+/** The bytes of one xz stream. Cutting at each footer lets any padding lie between streams. */
 async function* oneStream(stream: ByteStream): AsyncGenerator<Uint8Array> {
   let tail: Uint8Array = new Uint8Array(0);
   for (let chunk = await stream.next(); chunk; chunk = await stream.next()) {
@@ -34,6 +52,28 @@ async function* oneStream(stream: ByteStream): AsyncGenerator<Uint8Array> {
   throw new Error('it ends too soon');
 }
 
+async function* decode(decoder: Decoder, stream: ByteStream, input: Input): AsyncGenerator<Uint8Array> {
+  const { memory } = decoder;
+  const context = decoder.create_context();
+  // A view is lost whenever the memory grows.
+  const words = (): Uint32Array => new Uint32Array(memory.buffer, context, WORDS);
+  for (let result = OK; result !== STREAM_END; ) {
+    if (words()[IN_POSITION] === words()[IN_SIZE]) {
+      // No bytes tell the decoder that its input has ended.
+      const chunk = (await stream.next()) ?? new Uint8Array(0);
+      const piece = chunk.subarray(0, words()[BUFFER_BYTES]);
+      stream.unread(chunk.subarray(piece.length));
+      new Uint8Array(memory.buffer).set(piece, words()[IN]);
+      decoder.supply_input(context, piece.length);
+    }
+    result = decoder.get_next_output(context);
+    if (result !== OK && result !== STREAM_END) throw failure(result, input);
+    yield new Uint8Array(memory.buffer, words()[OUT], words()[OUT_POSITION]).slice();
+    words()[OUT_POSITION] = 0;
+  }
+  decoder.destroy_context(context);
+}
+
 async function skipPadding(stream: ByteStream): Promise<boolean> {
   for (let chunk = await stream.next(); chunk; chunk = await stream.next()) {
     const start = chunk.findIndex((byte) => byte !== 0);
@@ -45,20 +85,6 @@ async function skipPadding(stream: ByteStream): Promise<boolean> {
 }
 
 export async function* unxz(stream: ByteStream, input: Input): AsyncGenerator<Uint8Array> {
-  while (await skipPadding(stream)) {
-    const chunks = oneStream(stream);
-    const source = new ReadableStream<Uint8Array>({
-      async pull(controller) {
-        const { done, value } = await chunks.next();
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-    });
-    try {
-      yield* new xzDecompress.XzReadableStream(source) as unknown as AsyncIterable<Uint8Array>;
-    } catch (error) {
-      if (!UNSUPPORTED_OPTIONS.test(messageOf(error))) throw error;
-      throw cannotUnpack(input, 'uses an xz filter or check that mmulab lacks', unpacker('xz -dc'));
-    }
-  }
+  const decoder = await instanceOf<Decoder>('xz-decompress');
+  while (await skipPadding(stream)) yield* decode(decoder, new ByteStream(oneStream(stream)), input);
 }

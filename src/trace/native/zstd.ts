@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { compileFunction } from 'node:vm';
 
 /** The library's WebAssembly module. Its own wrappers return a fresh buffer each time, which costs more than inflating. */
 interface Module {
@@ -65,8 +66,9 @@ export class Zstd {
     const { module } = this;
     if (room + input.length > this.areaBytes) {
       module._free(this.area);
-      this.areaBytes = 2 ** Math.ceil(Math.log2(room + input.length + 1));
-      this.area = module._malloc(this.areaBytes);
+      const wanted = 2 ** Math.ceil(Math.log2(room + input.length + 1));
+      this.area = module._malloc(wanted);
+      this.areaBytes = this.area === 0 ? 0 : wanted;
       if (this.area === 0) throw new RangeError('allocation failed in zstd');
     }
     module.HEAPU8.set(input, this.area + room);
@@ -77,9 +79,11 @@ export class Zstd {
 let loading: Promise<Zstd> | undefined;
 
 async function load(): Promise<Zstd> {
-  const require = createRequire(import.meta.url);
-  const folder = path.dirname(require.resolve('@bokuweb/zstd-wasm'));
-  const { Module } = require(path.join(folder, 'zstd.js'));
+  const folder = path.dirname(createRequire(import.meta.url).resolve('@bokuweb/zstd-wasm'));
+  // `require` would give the one module that the host program may be using too, and it can be started only once.
+  const filename = path.join(folder, 'zstd.js');
+  const ownCopy = compileFunction(`${readFileSync(filename, 'utf8')}\nreturn Module;`, ['exports'], { filename });
+  const Module = ownCopy({});
   await new Promise((resolve) => {
     Module.onRuntimeInitialized = resolve;
     Module.init(readFileSync(path.join(folder, 'zstd.wasm')));
