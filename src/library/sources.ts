@@ -1,5 +1,4 @@
 import { Readable } from 'node:stream';
-import { unlessAborted } from '../support/abort.js';
 import { MmulabError } from '../support/errors.js';
 import { traceOfArrays } from '../trace/address-arrays.js';
 import { streamInput } from '../trace/bytes/input.js';
@@ -36,25 +35,12 @@ const ARRAY_TYPES: OptionTypes<AddressArrays> = {
 };
 const FOR_FILES = ['format', 'columns', 'radix', 'skipBad', 'salvage'] as const;
 
-async function* chunksOf(
-  source: Uint8Array | AsyncIterable<Uint8Array>,
-  signal?: AbortSignal,
-): AsyncGenerator<Uint8Array> {
-  if (source instanceof Uint8Array) return yield source;
-  const chunks = source[Symbol.asyncIterator]();
-  try {
-    for (;;) {
-      const { done, value } = await unlessAborted(Promise.resolve(chunks.next()), signal);
-      if (done) return;
-      if (!(value instanceof Uint8Array))
-        throw new MmulabError('a trace stream must give bytes; open it without an encoding');
-      yield value;
-    }
-  } finally {
-    // A stream that has stalled ends only when it is destroyed, and any other source may never answer.
-    if (signal?.aborted && source instanceof Readable) source.destroy();
-    await unlessAborted(Promise.resolve(chunks.return?.()), signal);
-  }
+/** A web stream is wrapped, since its own iterator cannot cancel a read that has stalled. */
+function chunksOf(source: Uint8Array | AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  if (source instanceof Uint8Array) return Readable.from([source]);
+  return source instanceof ReadableStream
+    ? Readable.fromWeb(source as never, { objectMode: true, highWaterMark: 1 })
+    : source;
 }
 
 function arraySource(arrays: AddressArrays, name: string): Source {
@@ -92,7 +78,7 @@ export function checkSource(source: TraceSource, suffix = ''): Source {
       name: source,
       isPath: true,
       isStream: source === '-',
-      open: (options, { warn }) => openPath(source, { ...options, warn }),
+      open: (options, { warn, signal }) => openPath(source, { ...options, warn, signal }),
     };
   if (typeof source === 'object' && source !== null) {
     if ('refs' in source && [source.refs].flat().every(isReference)) return refsSource(source, `--refs${suffix}`);
@@ -107,7 +93,7 @@ export function checkSource(source: TraceSource, suffix = ''): Source {
         name,
         isStream: !(source instanceof Uint8Array),
         open: (options, { warn, signal }) =>
-          openTrace(streamInput(name, chunksOf(source, signal)), { ...options, warn }),
+          openTrace(streamInput(name, chunksOf(source), signal), { ...options, warn }),
       };
     }
   }

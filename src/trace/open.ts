@@ -27,6 +27,8 @@ export interface OpenOptions {
   /** Keep the whole chunks of a damaged native file. */
   salvage?: boolean;
   warn: Warn;
+  /** Ends a wait for a pipe. */
+  signal?: AbortSignal;
 }
 
 export function formatNames(): string[] {
@@ -110,7 +112,7 @@ function checkOptionsApply({ name, format }: Trace, { radix, columns, salvage }:
 
 /** Opens a file, `-` or an input, whatever its compression and format. */
 export async function openTrace(source: string | Input, options: OpenOptions): Promise<Trace> {
-  let input = typeof source === 'string' ? await openInput(source) : source;
+  let input = typeof source === 'string' ? await openInput(source, options.signal) : source;
   try {
     input = await unwrap(input, options.warn);
     const trace = await readInput(input, options);

@@ -1,5 +1,9 @@
+import { constants, openSync, statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { fileError } from '../../support/errors.js';
+import { Socket } from 'node:net';
+import { Readable } from 'node:stream';
+import { unlessAborted } from '../../support/abort.js';
+import { fileError, MmulabError } from '../../support/errors.js';
 import { ByteStream } from './byte-stream.js';
 import type { Unpacker } from './pipe-advice.js';
 
@@ -18,21 +22,55 @@ export interface Input {
   close(): Promise<void>;
 }
 
-export function streamInput(name: string, chunks: AsyncIterable<Uint8Array>): Input {
-  const stream = new ByteStream(chunks);
-  return { name, stream, progress: () => undefined, close: () => stream.close() };
+/** Neither an abort nor `close` waits for a source that has stalled. `explain` words the source's own errors. */
+export function streamInput(
+  name: string,
+  source: AsyncIterable<Uint8Array>,
+  signal?: AbortSignal,
+  explain = (error: unknown): unknown => error,
+): Input {
+  const iterator = source[Symbol.asyncIterator]();
+  let isWaiting = false;
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for (;;) {
+      isWaiting = true;
+      const { done, value } = await unlessAborted(Promise.resolve(iterator.next()), signal).catch((error) => {
+        throw signal?.aborted ? error : explain(error);
+      });
+      isWaiting = false;
+      if (done) return;
+      if (!(value instanceof Uint8Array))
+        throw new MmulabError('a trace stream must give bytes; open it without an encoding');
+      yield value;
+    }
+  }
+  const close = async (): Promise<void> => {
+    // A stream that has stalled ends only when it is destroyed, and any other source may never answer.
+    if (source instanceof Readable) source.destroy();
+    const returned = Promise.resolve(iterator.return?.());
+    if (isWaiting) returned.catch(() => {});
+    else await unlessAborted(returned, signal).catch((error) => signal?.aborted || Promise.reject(error));
+  };
+  return { name, stream: new ByteStream(chunks()), progress: () => undefined, close };
 }
 
-async function* standardInput(): AsyncGenerator<Uint8Array> {
+/**
+ * A FIFO that is read as a file holds a thread until its writer acts, and the process cannot exit meanwhile. Only Linux
+ * can be trusted to poll one, and to wait for its first writer while it does.
+ */
+function openIfFifo(name: string): Readable | undefined {
   try {
-    yield* process.stdin;
+    if (process.platform !== 'linux' || !statSync(name).isFIFO()) return undefined;
+    return new Socket({ fd: openSync(name, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
   } catch (error) {
-    throw fileError('read', 'standard input', error);
+    throw fileError('read', name, error);
   }
 }
 
-export async function openInput(name: string): Promise<Input> {
-  if (name === '-') return streamInput('standard input', standardInput());
+export async function openInput(name: string, signal?: AbortSignal): Promise<Input> {
+  const pipe = name === '-' ? process.stdin : openIfFifo(name);
+  const shown = name === '-' ? 'standard input' : name;
+  if (pipe) return streamInput(shown, pipe, signal, (error) => fileError('read', shown, error));
   const fail = (error: unknown): never => {
     throw fileError('read', name, error);
   };
