@@ -1,4 +1,5 @@
 // Recording for the commands: into a file, or in place of a trace.
+import { openSync } from 'node:fs';
 import path from 'node:path';
 import type { RecordResult } from '../record/launch.js';
 import { MmulabError, oneOf } from '../support/errors.js';
@@ -60,20 +61,19 @@ export async function withTraces<T extends Omit<Flags, 'tlb'>>(
   if (flags.refs !== undefined) throw new MmulabError('both --refs and a program after -- name a trace; give one');
   if ('out' in flags)
     throw new MmulabError('--out saves results for a trace that stays; record the program to a file first');
-  return withScratchFolder(async (folder) => {
+  // --limit counts accesses as they are replayed, which is what is recorded only at the usual settings.
+  const isAsRecorded = flags.pageSize === undefined && flags.fetch !== false && flags.split !== false;
+  const record = async (folder: string): Promise<string> => {
     const file = path.join(folder, 'program.mmut');
-    // --limit counts accesses as they are replayed, which is what is recorded only at the usual settings.
-    const isAsRecorded = flags.pageSize === undefined && flags.fetch !== false && flags.split !== false;
-    const record = async (): Promise<string> => {
-      const limit = isAsRecorded ? flags.limit : undefined;
-      const result = await recordProgram(command, file, { ...flags, limit }, new AbortController().signal);
-      if (result.exitCode !== 0 && !result.cutShort) warn(describeEnding(result));
-      return file;
-    };
-    // The program runs when its trace is first opened, which is after the options have been checked.
-    let recorded: Promise<string> | undefined;
-    await use([path.basename(command[0])], { ...flags, recording: () => (recorded ??= record()) });
-  });
+    const limit = isAsRecorded ? flags.limit : undefined;
+    const result = await recordProgram(command, file, { ...flags, limit }, new AbortController().signal);
+    if (result.exitCode !== 0 && !result.cutShort) warn(describeEnding(result));
+    // The folder goes before the replay, so that a signal has nothing to clean up, and can end a policy that loops.
+    return `/proc/self/fd/${openSync(file, 'r')}`;
+  };
+  // The program runs when its trace is first opened, which is after the options have been checked.
+  let recorded: Promise<string> | undefined;
+  await use([path.basename(command[0])], { ...flags, recording: () => (recorded ??= withScratchFolder(record)) });
 }
 
 /** As `withTraces`, for a command that takes one trace. */

@@ -3,7 +3,7 @@ import { type Replayed, type ReplayHooks, replayTrace } from '../machine/replay.
 import { resolveSettings } from '../machine/settings.js';
 import { choosePolicy, modulePathOf } from '../policies/custom.js';
 import { MmulabError } from '../support/errors.js';
-import { refuseOverwrite, writeWhole } from '../support/output-file.js';
+import { refuseOverwrite, writeWhole, writeWholeInterruptibly } from '../support/output-file.js';
 import type { Trace } from '../trace/model.js';
 import { warn } from './console.js';
 import type { Flags } from './options.js';
@@ -33,9 +33,11 @@ export async function replayGiven(
   const trace = await openGiven(name, flags);
   const hooks = { progress: replayProgress(trace), ...hooksFor(trace) };
   const replay = (all: ReplayHooks): Promise<Replayed> => replayTrace(withProgress(trace), settings, policy, all);
+  // A user's policy may loop.
+  const write = modulePathOf(flags.policy ?? '') === undefined ? writeWhole : writeWholeInterruptibly;
   const replayed = await (flags.events === undefined
     ? replay(hooks)
-    : writeWhole(flags.events, (file) =>
+    : write(flags.events, (file) =>
         replay(withEvents(hooks, trace, (event) => file.write(`${JSON.stringify(event)}\n`))),
       ));
   if (settings.backing !== 'auto' && flags.backingFile === undefined && replayed.simulation.kernel.spaces.hasMappings) {

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { onAbruptEnd } from './cleanup.js';
 import { fileError, MmulabError, systemCodeOf } from './errors.js';
 
 const STANDARD_OUTPUT = 1;
 const TEXT_BUFFER_LENGTH = 1 << 16;
+const COPY_BYTES = 1 << 20;
 export const DRAFT_NAME = /^\.mmulab-.*\.part$/;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
@@ -47,7 +49,7 @@ export class OutputFile {
     const draft = path.join(path.dirname(target), `.mmulab-${process.pid}-${Math.random().toString(36).slice(2)}.part`);
     const cancelCleanUp = onAbruptEnd(() => fs.rmSync(draft, { force: true }));
     try {
-      this.descriptor = fs.openSync(draft, 'wx', existing?.mode);
+      this.descriptor = fs.openSync(draft, 'wx+', existing?.mode);
     } catch (error) {
       cancelCleanUp();
       throw fileError('write', name, error);
@@ -72,6 +74,25 @@ export class OutputFile {
   /** Sets the length; parts never written take no disk space. */
   resize(length: number): void {
     this.attempt(() => fs.ftruncateSync(this.descriptor, length));
+  }
+
+  /** Takes the draft's name away, so that there is nothing to clean up. False if the file is written directly. */
+  unlinkDraft(): boolean {
+    const { draft } = this;
+    if (draft) this.attempt(() => fs.unlinkSync(draft.path));
+    draft?.cancelCleanUp();
+    return draft !== undefined;
+  }
+
+  async copyTo(other: OutputFile): Promise<void> {
+    this.flush();
+    const piece = Buffer.allocUnsafe(COPY_BYTES);
+    for (let position = 0; ; await nextTurn()) {
+      const length = this.attempt(() => fs.readSync(this.descriptor, piece, 0, piece.length, position));
+      if (length === 0) return;
+      other.write(piece.subarray(0, length));
+      position += length;
+    }
   }
 
   commit(): void {
@@ -119,6 +140,23 @@ export async function writeWhole<T>(name: string, fill: (file: OutputFile) => T 
   } catch (error) {
     file.discard();
     throw error;
+  }
+}
+
+/**
+ * The same, for a `fill` that may never give way. While a draft has a name, signals wait for the event loop to remove
+ * it. This one has none, so they end the process at once; the price is a copy at the end.
+ */
+export async function writeWholeInterruptibly<T>(name: string, fill: (file: OutputFile) => Promise<T>): Promise<T> {
+  const file = new OutputFile(name);
+  try {
+    const hasDraft = file.unlinkDraft();
+    const result = await fill(file);
+    if (hasDraft) await writeWhole(name, (named) => file.copyTo(named));
+    else file.commit();
+    return result;
+  } finally {
+    file.discard();
   }
 }
 

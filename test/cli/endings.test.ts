@@ -1,8 +1,8 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
-import { CLI, ENV, scratch } from '../support/cli.js';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { CLI, cli, ENV, scratch } from '../support/cli.js';
 
 /** Runs a shell line in which `mmulab` is the build, with its scratch files in the same empty folder. */
 function shell(line) {
@@ -80,6 +80,39 @@ describe.runIf(process.platform === 'linux')('ends cleanly, and leaves no file',
     const before = victims();
     expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
     expect(victims() - before).toBeLessThan(500);
+  });
+
+  test.each([
+    ['run demo:sort --events out', 'SIGINT'],
+    ['run demo:sort --events out --html page', 'SIGTERM'],
+    ['dump demo:sort --image out', 'SIGINT'],
+    ['compare demo:sort --html out', 'SIGINT'],
+    ['curve demo:sort --svg out', 'SIGINT'],
+  ])('%s, at %s, while its policy loops', async (command, signal) => {
+    const loops = `import { writeFileSync } from 'node:fs';
+      export default { create: () => ({ load() {}, remove() {}, victim() { writeFileSync('stuck', ''); for (;;); } }) };`;
+    const cwd = scratch({ 'loops.mjs': loops, out: 'old' });
+    const args = [CLI, ...`${command} --frames 4 --policy ./loops.mjs`.split(' ')];
+    const child = spawn(process.execPath, args, { cwd, env: { ...ENV, TMPDIR: cwd }, stdio: 'ignore' });
+    onTestFinished(() => void child.kill('SIGKILL'));
+    await expect.poll(() => existsSync(`${cwd}/stuck`), { timeout: 60_000 }).toBe(true);
+    child.kill(signal);
+    expect(await once(child, 'exit')).toEqual([null, signal]);
+    expect(readdirSync(cwd)).toEqual(['loops.mjs', 'out', 'stuck']);
+    expect(readFileSync(`${cwd}/out`, 'utf8')).toBe('old');
+  });
+
+  test("after it has written all the events of a user's policy", () => {
+    const first = 'export default { create: () => ({ load() {}, remove() {}, victim: () => 0 }) };';
+    const cwd = scratch({ 'first.mjs': first });
+    const eventsOf = (policy) => {
+      cli(`run demo:sort --frames 1 --limit 20000 --policy ${policy} --events out`, { cwd });
+      return readFileSync(`${cwd}/out`, 'utf8');
+    };
+    const events = eventsOf('./first.mjs');
+    expect(events.length).toBeGreaterThan(2 ** 20);
+    expect(events === eventsOf('fifo')).toBe(true);
+    expect(readdirSync(cwd)).toEqual(['first.mjs', 'out']);
   });
 
   test.each([
