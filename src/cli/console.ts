@@ -15,6 +15,8 @@ interface Bar {
 }
 
 const onTerminal = isatty(STANDARD_ERROR);
+/** Taken before `process.stdout` is diverted. */
+const terminal = isatty(STANDARD_OUTPUT) ? process.stdout : undefined;
 let bar: Bar | undefined;
 
 export function print(text: string): void {
@@ -46,7 +48,7 @@ export function warn(message: string): void {
 }
 
 export function terminalWidth(): number {
-  return Number(process.env.COLUMNS) || (isatty(STANDARD_OUTPUT) && process.stdout.columns) || 80;
+  return Number(process.env.COLUMNS) || terminal?.columns || 80;
 }
 
 /** Shows a bar on a terminal, once the work has lasted long enough to want one. `share` may be unknown. */

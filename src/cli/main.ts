@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { blameStray, divertPrinting } from '../policies/strays.js';
 import { MmulabError, messageOf, systemCodeOf } from '../support/errors.js';
 import { VERSION } from '../support/version.js';
 import { addBench } from './commands/bench.js';
@@ -51,6 +52,7 @@ function fail(error: unknown): never {
 const program = new Command('mmulab')
   .description('An MMU emulator: replays address traces through page tables, a TLB, swap and a replacement policy.')
   .version(VERSION)
+  .hook('preAction', divertPrinting)
   .enablePositionalOptions()
   .configureOutput({
     outputError: (message) =>
@@ -66,4 +68,6 @@ const program = new Command('mmulab')
 // Defining only the command that was named saves a few milliseconds of every run.
 const named = process.argv[2] ?? '';
 for (const add of Object.hasOwn(COMMANDS, named) ? [COMMANDS[named]] : Object.values(COMMANDS)) add(program);
+process.on('uncaughtException', (error) => fail(blameStray(error)));
+process.on('unhandledRejection', (reason) => fail(blameStray(reason)));
 program.parseAsync().catch(fail);

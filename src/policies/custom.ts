@@ -6,6 +6,7 @@ import { MmulabError, messageOf, systemCodeOf } from '../support/errors.js';
 import { chooseBuiltIn, type PolicyChoice } from './choice.js';
 import { chooseCustom, MODULE_SPEC } from './definition.js';
 import type { PolicyDefinition } from './policy.js';
+import { policyFiles } from './strays.js';
 
 export { modulePathOf } from './definition.js';
 
@@ -26,6 +27,7 @@ async function importModule(
 
 async function importDefinition(file: string): Promise<PolicyDefinition> {
   if (!existsSync(file)) throw new MmulabError(`cannot load policy ${file}: no such file; check the path`);
+  policyFiles.add(file);
   const module = await importModule(path.resolve(file)).catch((error: unknown) => {
     const needsLoader = systemCodeOf(error) === UNKNOWN_EXTENSION;
     const reason = needsLoader
