@@ -26,6 +26,8 @@ export const toolOptions = (pipe: string): string[] => [
   '--trace-children=yes',
   '--fair-sched=try',
   '--quiet',
+  // Quiet would also hide that valgrind lacks an instruction.
+  '--sigill-diagnostics=yes',
 ];
 
 function isAlive(pid: number): boolean {

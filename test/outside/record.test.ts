@@ -276,6 +276,22 @@ describe('a process that cannot tell of its end', () => {
     expect(replay(cwd).trace.recorded.cut).toBe(true);
   });
 
+  test.runIf(process.arch === 'x64').each(RECORDERS)(
+    'cuts the trace at SIGILL only if valgrind lacks the instruction: %s',
+    (recorder) => {
+      for (const [way, cut] of Object.entries({ avx512: true, ud2: false, raise: false })) {
+        const cwd = scratch();
+        const { printed, signal } = record(recorder, [program('endings'), way], cwd);
+        expect([way, signal, /unhandled instruction/.test(printed), replay(cwd).trace.recorded.cut]).toEqual([
+          way,
+          'SIGILL',
+          cut,
+          cut,
+        ]);
+      }
+    },
+  );
+
   test('exits when waitid reaps it', async () => {
     const cwd = scratch();
     expect(modelled('tool', 'endings', 'waitid', cwd).trace.recorded.cut).toBe(false);

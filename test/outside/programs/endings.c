@@ -20,4 +20,10 @@ int main(int count, char **words) {
   if (!strcmp(words[1], "clone")) clone(do_nothing, room + sizeof room, CLONE_VM | SIGCHLD, NULL);
   if (!strcmp(words[1], "exec")) execl(words[0], words[0], memset(room, 'a', sizeof room - 1), NULL);
   if (!strcmp(words[1], "waitid")) kill_and_waitid();
+  if (!strcmp(words[1], "raise")) raise(SIGILL);
+#ifdef __x86_64__
+  if (!strcmp(words[1], "ud2")) __asm__ volatile("ud2");
+  // vpxord %zmm0, %zmm0, %zmm0
+  if (!strcmp(words[1], "avx512")) __asm__ volatile(".byte 0x62, 0xf1, 0x7d, 0x48, 0xef, 0xc0");
+#endif
 }
