@@ -7,10 +7,10 @@ import { CLI, cli, ENV, expectRefusal, scratch } from '../support/cli.js';
 
 const SWEEP = 'compare --refs 1,2,3 --frames 1..4 --slurm --out saved';
 
-function cluster(afterReply) {
+function cluster(afterReply, parameters = '(null)') {
   const scripts = {
     sbatch: `echo "$@" > asked; cat > script; echo 'a banner'; echo '77;north'; ${afterReply}`,
-    scontrol: "echo 'MaxArraySize            = 4'",
+    scontrol: `echo 'MaxArraySize            = 4'; echo 'SchedulerParameters     = ${parameters}'`,
     scancel: 'echo "$@" > cancelled',
   };
   const cwd = scratch(
@@ -32,6 +32,17 @@ test.runIf(process.platform === 'linux')(
     expectRefusal(`${SWEEP} --sbatch=--array=1`, /--shards sizes the array/, place);
   },
 );
+
+test.runIf(process.platform === 'linux')('max_array_tasks bounds the array, and sbatch is never quiet', () => {
+  const tasks = 'for task in 1 2; do SLURM_ARRAY_TASK_ID=$task sh script > /dev/null; done';
+  const place = cluster(tasks, 'bf_continue,max_array_tasks=2,defer');
+  const { status, stderr } = cli(
+    `${SWEEP} --sbatch=--quiet --sbatch=-Q --sbatch=-QO --sbatch=-pQ --sbatch=--qos=a`,
+    place,
+  );
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/max_array_tasks allows 2 shards[\s\S]*job 77/)]);
+  expect(readFileSync(`${place.cwd}/asked`, 'utf8')).toMatch(/--array=1-2 .*--open-mode=append -O -pQ --qos=a\n/);
+});
 
 test.runIf(process.platform === 'linux')('Ctrl-C cancels it on the cluster that took it', async () => {
   const place = cluster('exec sleep 5');

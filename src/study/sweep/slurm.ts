@@ -20,18 +20,28 @@ export interface JobArray {
 
 const OWN_OPTIONS = /^(?:--array|-a|--wrap)/;
 
-/** `MaxArraySize` of the cluster, if it says. */
-function largestArray(): number {
+/** The most shards that the cluster allows in an array, and the setting that says so. */
+function largestArray(): { most: number; setting: string } {
   const { stdout } = spawnSync('scontrol', ['show', 'config'], { encoding: 'utf8' });
-  return Number(/^MaxArraySize\s*=\s*(\d+)/m.exec(stdout ?? '')?.[1] ?? Number.POSITIVE_INFINITY);
+  const limitIn = (shape: RegExp): number => Number(shape.exec(stdout ?? '')?.[1] ?? Number.POSITIVE_INFINITY);
+  // An array's indices must be below `MaxArraySize`, and shards count from 1.
+  const indices = limitIn(/^MaxArraySize\s*=\s*(\d+)/m) - 1;
+  const tasks = limitIn(/^SchedulerParameters\s*=.*\bmax_array_tasks=(\d+)/im);
+  return tasks < indices ? { most: tasks, setting: 'max_array_tasks' } : { most: indices, setting: 'MaxArraySize' };
 }
 
-/** An array's indices must be below `MaxArraySize`, and shards count from 1. */
+/** A quiet sbatch keeps the job's id to itself. Its other messages are never shown, so nothing is lost by leaving that out. */
+function withoutQuiet(options: string[]): string[] {
+  return options
+    .map((option) => option.replace(/^-[HOQsvW]+/, (flags) => flags.replaceAll('Q', '')))
+    .filter((option) => !/^(?:-|--qu|--qui|--quie|--quiet)$/.test(option));
+}
+
 function shardsThatFit(wanted: number, warn: Warn): number {
-  const most = largestArray() - 1;
+  const { most, setting } = largestArray();
   if (most < 1)
     throw new MmulabError('this cluster allows no job arrays; submit each part with --shard I/N, and merge them');
-  if (wanted > most) warn(`this cluster's MaxArraySize allows ${most} shards, so the sweep is cut into that many`);
+  if (wanted > most) warn(`this cluster's ${setting} allows ${most} shards, so the sweep is cut into that many`);
   return Math.min(wanted, most);
 }
 
@@ -57,7 +67,7 @@ export async function runJobArray(array: JobArray, warn: Warn): Promise<void> {
     '--requeue',
     '--open-mode=append',
     ...(workers === undefined ? [] : [`--cpus-per-task=${workers}`]),
-    ...options,
+    ...withoutQuiet(options),
   ]);
   await once(sbatch, 'spawn').catch((error) => {
     throw systemCodeOf(error) === 'ENOENT'
