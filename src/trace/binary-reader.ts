@@ -1,7 +1,7 @@
 import { MmulabError } from '../support/errors.js';
 import { formatCount, plural } from '../support/units.js';
-import type { ByteStream } from './bytes/byte-stream.js';
-import type { BinaryFormat } from './format.js';
+import { ByteStream } from './bytes/byte-stream.js';
+import { type BinaryFormat, NOT_AN_ACCESS } from './format.js';
 import { RecordBatch, type Warn } from './model.js';
 import { Skipped } from './skipped.js';
 
@@ -80,7 +80,9 @@ function widespreadDamage(head: DataView, format: BinaryFormat): string | undefi
   const decode = format.open();
   const out = new RecordBatch();
   const length = Math.floor(head.byteLength / format.recordBytes);
-  const problems = Array.from({ length }, (_, index) => decode(head, index * format.recordBytes, out)).filter(Boolean);
+  const problems = Array.from({ length }, (_, index) => decode(head, index * format.recordBytes, out)).filter(
+    (problem) => typeof problem === 'string',
+  );
   if (problems.length <= Math.max(MOST_DAMAGE.records, length * MOST_DAMAGE.share)) return undefined;
   return `${formatCount(problems.length)} of its first ${plural(length, 'record')} are wrong (${problems[0]}); check --format`;
 }
@@ -98,8 +100,11 @@ export async function* binaryRecords(
   format: BinaryFormat,
   { skipBad, warn }: { skipBad: boolean; warn: Warn },
 ): AsyncGenerator<RecordBatch> {
-  const { recordBytes } = format;
-  refuseOtherFormat(name, viewOf(await stream.peek(HEAD_BYTES)), format);
+  const { recordBytes, header } = format;
+  if (header) await stream.read(header.bytes);
+  const body = header ? new ByteStream(stream.take(header.count * recordBytes)) : stream;
+  // A header has shown what the format is.
+  if (!header) refuseOtherFormat(name, viewOf(await stream.peek(HEAD_BYTES)), format);
   const decode = format.open();
   const skipped = new Skipped(name, skipBad);
   const out = new RecordBatch();
@@ -114,17 +119,24 @@ export async function* binaryRecords(
     position += view.byteLength;
   }
 
-  function reject(byte: number, problem: string): void {
-    const place = `record ${formatCount(byte / recordBytes + 1)} at byte ${formatCount(byte)}`;
-    skipped.damaged(() => `${place}: not valid ${format.name}: ${problem}`);
+  function reject(byte: number, problem: string | typeof NOT_AN_ACCESS): void {
+    const place = (): string =>
+      `record ${formatCount(byte / recordBytes + 1)} at byte ${formatCount(byte + (header?.bytes ?? 0))}`;
+    if (problem === NOT_AN_ACCESS) skipped.add('other', place);
+    else skipped.damaged(() => `${place()}: not valid ${format.name}: ${problem}`);
   }
 
   try {
-    for await (const view of wholeRecords(name, stream, format, warn)) {
+    for await (const view of wholeRecords(name, body, format, warn)) {
       decodeAll(view);
       badEnding = format.checkEnd?.(view, view.byteLength - recordBytes);
       yield out;
       out.clear();
+    }
+    if (header) {
+      const promise = `its header promises ${plural(header.count, 'record')}`;
+      if (position < header.count * recordBytes) reject(position, `the file ends here, but ${promise}`);
+      else if (await stream.next()) reject(position, `the file goes on, but ${promise}`);
     }
     if (badEnding) warn(`${name}: ${badEnding}`);
   } finally {

@@ -61,7 +61,11 @@ export interface BinaryFormat {
   unit: Unit;
   recordBytes: number;
   /** Returns a decoder for the record at `at`; a string from it says why the record is damaged. */
-  open(): (view: DataView, at: number, out: RecordBatch) => string | undefined;
+  open(): (view: DataView, at: number, out: RecordBatch) => string | typeof NOT_AN_ACCESS | undefined;
+  /** Where a file's start says how its records are laid out: the format with that layout. */
+  variantOf?(name: string, head: DataView): BinaryFormat;
+  /** What comes before the records, and how many of them it promises. */
+  header?: { bytes: number; count: number };
   /** Where its 64-bit page number lies, if each record is just a read of one page. */
   pageAt?: number;
   /** Absent when nothing in the content marks the format. */

@@ -5,6 +5,7 @@ import { type Input, openInput } from './bytes/input.js';
 import { unwrap } from './bytes/unwrap.js';
 import { type BinaryFormat, isBinary, type TextFormat } from './format.js';
 import { FORMATS } from './formats/index.js';
+import { npy, npyAsAsked } from './formats/npy.js';
 import type { Trace, Warn } from './model.js';
 import { MAGIC } from './native/magic.js';
 import { pageColumnBatches } from './page-column.js';
@@ -68,9 +69,11 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
   }
   const textFormats = FORMATS.filter((format): format is TextFormat => !isBinary(format));
   const isText = looksLikeText(head);
-  const choice =
+  const chosen =
+    npyAsAsked(name, viewOf(head), { named, columns, warn }) ??
     FORMATS.find((format) => format.name === (columns && isText && !isBare ? TABLE : named)) ??
     (isText ? undefined : detectBinary(name, head));
+  const choice = chosen && isBinary(chosen) ? (chosen.variantOf?.(name, viewOf(head)) ?? chosen) : chosen;
   if (choice && isBinary(choice)) {
     const records = (): ReturnType<Trace['records']> => binaryRecords(name, stream, choice, { skipBad, warn });
     const { pageAt, recordBytes } = choice;
@@ -98,7 +101,7 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
 }
 
 function checkOptionsApply({ name, format }: Trace, { radix, columns, salvage }: OpenOptions): void {
-  if (columns !== undefined && format !== TABLE && !BARE.includes(format))
+  if (columns !== undefined && ![TABLE, npy.name, ...BARE].includes(format))
     throw new MmulabError(`--columns is for tables of text, and ${name} is ${format}; leave it out`);
   const takesRadix = FORMATS.some((known) => known.name === format && !isBinary(known) && known.takesRadix);
   if (radix !== undefined && !takesRadix) {
