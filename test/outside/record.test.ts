@@ -282,9 +282,11 @@ describe('a process that cannot tell of its end', () => {
       for (const [way, cut] of Object.entries({ avx512: true, ud2: false, raise: false })) {
         const cwd = scratch();
         const { printed, signal } = record(recorder, [program('endings'), way], cwd);
+        // lackey gives up at such an instruction, before the program gets its signal.
+        const ending = cut && recorder === 'lackey' ? null : 'SIGILL';
         expect([way, signal, /unhandled instruction/.test(printed), replay(cwd).trace.recorded.cut]).toEqual([
           way,
-          'SIGILL',
+          ending,
           cut,
           cut,
         ]);

@@ -40,6 +40,7 @@ test('a sweep on Slurm equals the local one', () => {
     '--workers',
     '2',
     '--sbatch=--time=10',
+    '--sbatch=--quiet',
     '--out',
     'saved 5%',
     '--json',
