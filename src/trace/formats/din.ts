@@ -7,6 +7,7 @@ import { type Line, letterTable } from '../text/line.js';
 import { guessRadix } from '../text/radix.js';
 
 const FETCHES_THAT_TELL = 4;
+const SHORT_FILE_LINES = 32;
 
 /** The first three labels are the kinds themselves. */
 const LABELS = letterTable(Object.fromEntries([...'0123456789'].map((digit) => [digit, Number(digit)])));
@@ -48,9 +49,14 @@ function claim(head: string[]): Claim {
   const isBareHex = guessRadix(rows.map(([, address]) => address)) === 16;
   const isHex = rows.some(([, address]) => /[a-fx]/i.test(address));
   if (fetchesRunOn(rows) && isHex && (areKinds || labels.every((label) => label === FETCH))) return 'likely';
-  const isToy = rows.every(([, address]) => /^\d*[048]$/.test(address)) && rows.some(([, { length }]) => length > 3);
-  if (areKinds && isToy && fetchesRunOn(rows) === undefined && fetchesRunOn(rows, 2)) return 'likely';
-  return areKinds && isBareHex && !takeTurns && fetchesRunOn(rows) === undefined ? 'likely' : 'doubtful';
+  if (takeTurns || fetchesRunOn(rows) === false) return 'doubtful';
+  if (areKinds && isBareHex && fetchesRunOn(rows) === undefined) return 'likely';
+  // A short file has too few fetches to tell by, and may lack reads or letters.
+  const areAligned = rows.every(([, address]) => /[048]$/.test(address));
+  const areAddresses = rows.some(([, { length }]) => length > 2) && (isHex || areAligned || fetchesRunOn(rows, 1));
+  const hasKinds = areKinds || labels.every((label) => label <= FETCH);
+  const isShort = rows.length <= SHORT_FILE_LINES && (rows.length > 1 || isBareHex);
+  return hasKinds && areAddresses && (isShort || fetchesRunOn(rows, 2)) ? 'likely' : 'doubtful';
 }
 
 export const din: TextFormat = {
