@@ -30,7 +30,7 @@ const READING: OptionRow[] = [
     '--columns <name,...>',
     "a table's columns in order: address, page, sector, op, size, sectors, pid, or - to leave one out",
   ],
-  ['--radix <10|16>', 'the base of addresses without 0x in csv, addresses and rw files'],
+  ['--radix <2|10|16>', 'the base of addresses without 0x in csv, addresses and rw files'],
   ['--skip-bad', 'count damaged records and go on'],
   ['--no-split', 'make each record one access, even if it spans pages'],
   ['--no-fetch', 'leave out instruction fetches'],

@@ -50,7 +50,7 @@ export interface TraceOptions {
   format?: string;
   /** Names a table's columns in order: `address`, `page`, `sector`, `op`, `size`, `sectors`, `pid`, or `-` to leave one out. */
   columns?: string | readonly string[];
-  radix?: 10 | 16;
+  radix?: 2 | 10 | 16;
   skipBad?: boolean;
   /** False makes each record one access, even if it spans pages. */
   split?: boolean;

@@ -1,6 +1,7 @@
 import type { RecordBatch, Unit, Warn } from './model.js';
 import type { Role } from './table/roles.js';
 import type { Line } from './text/line.js';
+import type { Radix } from './text/radix.js';
 
 /** The line gave records or events. */
 export const RECORD = 0;
@@ -22,7 +23,7 @@ export interface TextContext {
   /** The same lines with their padding, and the comments among them. */
   lines: string[];
   labels: string[];
-  radix?: 10 | 16;
+  radix?: Radix;
   columns?: Role[];
   /** Tells the user something about how the file is read; each text is shown once. */
   note: Warn;
@@ -38,8 +39,8 @@ export interface LineParser {
   parseUsual?(bytes: Uint8Array, from: number, to: number, out: RecordBatch): number;
 }
 
-/** How well the head of a file fits, beyond parsing: a doubtful format is only offered, never chosen. */
-export type Claim = 'never' | 'doubtful' | 'likely';
+/** How well the head of a file fits, beyond parsing: a doubtful format is only offered, and a sure one has no rivals. */
+export type Claim = 'never' | 'doubtful' | 'likely' | 'sure';
 
 export interface TextFormat {
   name: string;
@@ -101,5 +102,7 @@ export interface Target {
   unit: Unit | 'either';
   keeps: { kinds?: boolean; fetches?: boolean; modifies?: boolean; sizes?: boolean; labels?: boolean; pids?: boolean };
   header?(unit: Unit): string;
+  /** A line that is written once, above the first page whose name needs it. */
+  remarkFor?(label: string): string | undefined;
   line(record: OutputRecord): string;
 }

@@ -108,3 +108,88 @@ test('translate takes addresses on the command line, and keeps to one base', () 
   expect(stdout).toMatch(/address: 3085 .*page 3 .*offset 13\n.*evicted 14/s);
   expect(stdout).not.toContain('0x');
 });
+
+describe.each([
+  ['--refs', typed],
+  ['a file', read],
+])('more ways of typing, in %s', (_place, open) => {
+  test.each([
+    '访问的页号依次为5,6,7,5',
+    '进程分得3个页框，访问序列是5、6、7、5。',
+    'ページ参照列は5,6,7,5',
+    'Séquence des références : 5, 6, 7, 5',
+    'Cadena de referencias: 5 6 7 5',
+    'Sayfa başvuruları: 5 6 7 5',
+    '5 6 # the first half\n7 5 // the second',
+    '# 3 frames\r\n5 6 7 5',
+    'Frames: 3\nNúmero de páginas: 8\n5 6 7 5',
+    '5.000e+00 6.000e+00 7.000e+00 5.000e+00',
+    '5R-6R-7R-5R',
+  ])('%j', async (text) => expect((await open(text)).records).toBe('r5 r6 r7 r5'));
+
+  test.each(['1* 2 * 3', '1W-2R-3R', '1*-2-3'])('%s', async (text) =>
+    expect((await open(text)).records).toBe('w1 r2 r3'),
+  );
+
+  test.each([
+    '1A5H、0FFh、B0H',
+    '1A5H\nFFH\nB0H',
+    '0b110100101 0b11111111 0b10110000',
+    '000110100101 000011111111 000010110000',
+  ])('%j is addresses', async (text) =>
+    expect((await open(text, { format: 'addresses' })).records).toBe('r1a5 rff rb0'),
+  );
+
+  test.each(['1A5H, 20H', '0b110100101, 0b100000'])('%s needs no --format', async (text) =>
+    expect(await open(text)).toMatchObject({ format: 'addresses', records: 'r1a5 r20' }),
+  );
+
+  test.each([
+    ['101 11', { radix: 2 }, 'r5 r3', /^$/],
+    ['1011 0110', {}, 'r3f3 r6e', /--radix 2/],
+    ['00001000 00010000', {}, 'r1000 r10000', /--radix 2/],
+    ['0b001010 0a00ff10', {}, 'rb001010 ra00ff10', /as hex/],
+    [`1${'0'.repeat(62)}1`, {}, 'r8000000000000001', /as binary/],
+  ])('the base of %s with %j', async (text, options, records, note) =>
+    expect(await open(text, { format: 'addresses', ...options })).toMatchObject({
+      records,
+      warnings: expect.stringMatching(note),
+    }),
+  );
+
+  test.each(['102', '1'.repeat(65)])('%s is no binary address', (text) =>
+    expect(open(text, { format: 'addresses', radix: 2 })).rejects.toThrow(/a binary number/),
+  );
+
+  test.each([
+    ['4 8 15 16\nq', /"q"/],
+    ['2\n5\n7\n8\n9\n7\n8', /"5" may be a setting, as 5 references follow it/],
+  ])('%j gets a note', async (text, note) => expect((await open(text)).warnings).toMatch(note));
+
+  test('names in Chinese are no lead-in', async () => expect((await open('页1,页2,页1')).records).toBe('r0 r1 r0'));
+});
+
+test.each([
+  ['30 2 4 8\n1 2 3 4 1 2 5 1\n', /line 1: "30 2 4 8" may be a setting/],
+  ['write 0x1000 1TiB\n', /limited to 256 ?GiB/],
+  ['1.40737E+14\n1.40738E+14\n', /rounded/],
+])('%j is refused', (text, message) => expect(read(text)).rejects.toThrow(message));
+
+test('small 0x numbers may be pages, and the advice reads them so', async () => {
+  expect((await read('0x1 0xa 0x1\n')).warnings).toMatch(/pass --format pages/);
+  expect(await read('0x1 0xa 0x1\n', { format: 'pages' })).toMatchObject({ format: 'pages', records: 'r1 ra r1' });
+});
+
+test.each([
+  ['2 8000\n0 9100\n1 9200\n2 8004\n', 'f8000 r9100 w9200 f8004'],
+  ['1 7fff0\n1 7fff4\n', 'w7fff0 w7fff4'],
+  ['0 0x1000\n1 0x2000\n', 'r1000 w2000'],
+])('a short din file is read: %j', async (text, records) =>
+  expect(await read(text)).toMatchObject({ format: 'din', records }),
+);
+
+test('translate takes binary addresses and the suffix H', () => {
+  const virtualOf = (words) => cliJson(`translate ${words}`).translations.map(({ virtual }) => virtual);
+  expect(virtualOf('0b101 FFH 12H')).toEqual(['0x5', '0xff', '0x12']);
+  expect(virtualOf('101 11 --radix 2')).toEqual(['0x5', '0x3']);
+});

@@ -13,7 +13,7 @@ import { printResult } from '../console.js';
 import { addMachineOptions, addRefsOption, defineCommand, type Flags } from '../options.js';
 import { replayGiven } from '../replay.js';
 
-const ADDRESSES = /^(?:(?:0x[0-9a-f]+|[0-9a-f]*\d[0-9a-f]*)(?::[rwx])?(?:[\s,]+|$))+$/i;
+const ADDRESSES = /^(?:(?:0x[0-9a-f]+|[0-9a-f]+h|[0-9a-f]*\d[0-9a-f]*)(?::[rwx])?(?:[\s,、，]+|$))+$/i;
 
 /** Addresses on the command line stand for `--refs` with `--format addresses`. */
 function sourceOf(words: string[], flags: Flags): [name: string | undefined, flags: Flags] {

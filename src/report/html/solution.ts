@@ -13,7 +13,7 @@ import { checkLimit } from '../../support/limits.js';
 import { shellCommand } from '../../support/shell.js';
 import { parseCount, parseNanoseconds, plural } from '../../support/units.js';
 import { READ } from '../../trace/model.js';
-import { traceOfRefs } from '../../trace/refs.js';
+import { listOnOneLine, traceOfRefs } from '../../trace/refs.js';
 import type { Exercise } from './exercise.js';
 import { type FrameGrid, frameGrid } from './frame-grid.js';
 
@@ -132,13 +132,21 @@ export async function solve(exercise: Exercise): Promise<Solution> {
   const format = oneOf('--format', exercise.format, ['pages', 'addresses']);
   const list = await readTypedList(traceOfRefs(refs, { format, warn: (note) => notes.push(note) }), settings.paging);
   checkLimit('accesses in --refs', list.batch.codes.length, MOST.accesses);
-  if (format === 'pages' && /0x/i.test(refs)) notes.push('These are read as page numbers; --format can say addresses');
+  if (format === 'pages' && /0x|\d[a-f]*h\b/i.test(listOnOneLine(refs)))
+    notes.push('These are read as page numbers; --format can say addresses');
   if (list.trace.labels.length > 0) notes.push('Names stand for pages 0, 1, 2 and so on, in order of first use');
   const name = given || format === 'addresses' ? 'translate' : 'step';
   const runs = policies.map(chooseBuiltIn).map((policy) => ({
     ...watch(list, settings, frames, policy, given),
     faultsByFrames: faultsByFrames(list, settings, policy),
-    command: commandOf(name, { refs, format, frames: String(frames), policy: policy.label, ...lists, ...options }),
+    command: commandOf(name, {
+      refs: listOnOneLine(refs),
+      format,
+      frames: String(frames),
+      policy: policy.label,
+      ...lists,
+      ...options,
+    }),
   }));
   const { invalid } = runs[0].report.faults;
   if (invalid > 0)

@@ -69,6 +69,7 @@ async function writeText(trace: Trace, target: Target, file: OutputFile, options
   const unit = target.unit === 'either' ? trace.unit : target.unit;
   let pid = 0;
   let written = 0;
+  let remark: string | undefined;
   file.write(target.header?.(unit) ?? '');
   for await (const { kind, high, low, size, count, events } of recordsFor(
     trace,
@@ -82,18 +83,13 @@ async function writeText(trace: Trace, target: Target, file: OutputFile, options
         const { event } = events[nextEvent];
         if (event.type === 'switch') pid = event.pid;
       }
-      if (i < count)
-        file.write(
-          target.line({
-            kind: kind[i],
-            high: high[i],
-            low: low[i],
-            size: size[i],
-            pid,
-            label: trace.labels[low[i]],
-            unit,
-          }),
-        );
+      if (i === count) break;
+      const label = trace.labels[low[i]];
+      if (label !== undefined && remark === undefined) {
+        remark = target.remarkFor?.(label);
+        if (remark) file.write(remark);
+      }
+      file.write(target.line({ kind: kind[i], high: high[i], low: low[i], size: size[i], pid, label, unit }));
     }
   }
   return written;

@@ -42,7 +42,7 @@ function hasDevices(layout: Layout): boolean {
   return spaces.length > 1 || !isProcess(layout.header?.headings[spaces[0]] ?? 'pid');
 }
 
-function radixFor(layout: Layout, place: number, { radix, note }: TextContext): 10 | 16 {
+function radixFor(layout: Layout, place: number, { radix, note }: TextContext): number {
   const isValue = layout.roles[place] === 'page' ? isNumber : (cell: string) => /^(?:0x)?[0-9a-f]+$/i.test(cell);
   const guess = guessRadix(cellsIn(layout, place).map(valueIn).filter(isValue));
   if (radix !== undefined || guess === undefined) return radix ?? 10;

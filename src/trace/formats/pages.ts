@@ -1,7 +1,8 @@
 // A reference string: page numbers or names, in a list. `a:w` writes, and `*` is skipped.
 import { joinHalves } from '../../support/wide.js';
-import type { Claim, LineParser, Target, TextContext, TextFormat } from '../format.js';
+import { type Claim, type LineParser, RECORD, type Target, type TextContext, type TextFormat } from '../format.js';
 import { quote } from '../skipped.js';
+import { escapeName, isUnmistakable, NAMES_REMARK, unescapeLine } from '../text/escaped-names.js';
 import {
   isRunTogether,
   labelsOf,
@@ -11,7 +12,8 @@ import {
   SHORT_NAME,
   withoutSuffix,
 } from '../text/homework.js';
-import { listParser, NAME, NUMBER } from '../text/list.js';
+import { code } from '../text/line.js';
+import { KINDS, listParser, NAME, NUMBER } from '../text/list.js';
 import { NameNumbers } from '../text/names.js';
 
 const SUFFIXES = ['', ':w', ':x', ':w'];
@@ -47,23 +49,48 @@ function problemIn(labels: string[], index: number): string | undefined {
   return `label ${index + 1}, ${quote(labels[index])}, is not a page; ${EXPECTED}`;
 }
 
-function open({ head, labels, note }: TextContext): LineParser {
+/** A name among numbers that may be no page, such as a word of the question or the answer to a prompt. */
+function strayNameIn(rows: string[][]): string | undefined {
+  const all = rows.flat();
+  const names = all.filter((page) => NAME.test(page));
+  if (!all.some((page) => NUMBER.test(page))) return undefined;
+  const standApart = names.length * 4 <= all.length || rows.some((row) => row.length > 1 && isNumeric(row));
+  return names.find((name) => !SHORT_NAME.test(name)) ?? (standApart ? names[0] : undefined);
+}
+
+const hasNamesRemark = (lines: string[]): boolean => lines.some((line) => line.trim() === NAMES_REMARK);
+
+/** Reads lines that are one escaped name. With `others`, only those that have a `%`. */
+function escapedNameParser(names: NameNumbers, others?: LineParser['parse']): LineParser['parse'] {
+  return (line, out) => {
+    const text = line.text();
+    const escaped = !others || text.includes('%') ? unescapeLine(text) : undefined;
+    if (!escaped) return others?.(line, out) ?? "expected one name, as the file's remark says";
+    const [name, suffix = 'r'] = escaped;
+    out.push(KINDS[code(suffix)], 0, names.numberOf(name), 0);
+    return RECORD;
+  };
+}
+
+function open({ head, lines, labels, note }: TextContext): LineParser {
+  if (hasNamesRemark(lines)) return { unit: 'page', radix: 10, parse: escapedNameParser(new NameNumbers(labels)) };
   const { rows, split, note: reading } = survey(head);
   const names = usesNames(rows) ? new NameNumbers(labels) : undefined;
-  const word = rows.flat().find((page) => NAME.test(page) && !SHORT_NAME.test(page));
+  const word = strayNameIn(rows);
   const leadIn = head
     .map((line) => leadInOf(line.normalize('NFKC')))
     .find((text) => /\d/.test(text) || (text !== '' && !namesList(text)));
   if (reading) note(reading);
   if (leadIn) note(`left out ${quote(leadIn.trim())}, and read what follows it`);
-  if (names && word && rows.flat().some((page) => NUMBER.test(page)))
+  if (names && word)
     note(`read words such as ${quote(word)} as the names of pages, among the numbers; take out any that are not`);
   const parse = listParser({ radix: 10, names, isPlain: !names && !reading, labelsOf: split, problemIn });
-  return { unit: 'page', radix: 10, parse };
+  return { unit: 'page', radix: 10, parse: names ? escapedNameParser(names, parse) : parse };
 }
 
 /** Any words are names, so `1000 R` and `op,address` are lists of pages too. Unasked, it takes only what is plainly one. */
-function claim(head: string[]): Claim {
+function claim(head: string[], lines: string[]): Claim {
+  if (hasNamesRemark(lines)) return 'sure';
   const { rows } = survey(head);
   if (!usesNames(rows)) return 'likely';
   const isRecord = (row: string[]): boolean =>
@@ -82,6 +109,7 @@ export const pagesTarget: Target = {
   name: 'pages',
   unit: 'page',
   keeps: { kinds: true, fetches: true, labels: true },
+  remarkFor: (label) => (isUnmistakable(label) ? undefined : `${NAMES_REMARK}\n`),
   line: ({ kind, high, low, label }) =>
-    `${label ?? (high === 0 ? low >>> 0 : joinHalves(high, low))}${SUFFIXES[kind]}\n`,
+    `${label === undefined ? (high === 0 ? low >>> 0 : joinHalves(high, low)) : escapeName(label)}${SUFFIXES[kind]}\n`,
 };

@@ -12,7 +12,7 @@ import {
 } from '../format.js';
 import { MODIFY, READ, type RecordBatch, WRITE } from '../model.js';
 import { type Line, letterTable } from '../text/line.js';
-import { expectedNumber } from '../text/radix.js';
+import { areBinary, expectedNumber } from '../text/radix.js';
 
 const KINDS = letterTable({ r: READ, w: WRITE });
 const STARTS_AS_RECORD = /^(?:\d|[a-f][0-9a-f]{3,}(?![a-z])(?<=\d.*)|[rw](?:\s+\S+)?$|[rw]\s+(?:0x|\d)|\S+\s+[rw]$)/i;
@@ -39,7 +39,9 @@ function open(context: TextContext): LineParser {
   const { radix = 16 } = context;
   const numbers = numbersIn(context.head);
   const arePageStarts = numbers.every((number) => number.endsWith('000'));
-  if (context.radix === undefined && numbers.length > 1 && areDecimal(numbers) && !arePageStarts)
+  if (context.radix === undefined && areBinary(numbers))
+    context.note('read the addresses as hex, though they have only 0s and 1s; --radix 2 reads them as binary');
+  else if (context.radix === undefined && numbers.length > 1 && areDecimal(numbers) && !arePageStarts)
     context.note('read the addresses as hex, though none has a letter; --radix 10 reads them as decimal');
   function parse(line: Line, out: RecordBatch): Verdict {
     let kind = line.letter(KINDS);
@@ -51,7 +53,7 @@ function open(context: TextContext): LineParser {
     }
     return STARTS_AS_RECORD.test(line.text()) ? `expected ${expectedNumber(radix)}, and R or W` : FOREIGN;
   }
-  return { unit: 'address', radix, parse };
+  return { unit: 'address', radix: radix === 10 ? 10 : 16, parse };
 }
 
 export const rw: TextFormat = { name: 'rw', takesRadix: true, claim, open };

@@ -1,6 +1,6 @@
 // A trace written by hand: mappings, accesses and processes, one command a line.
 import { LIMITS } from '../../support/limits.js';
-import { readSize } from '../../support/units.js';
+import { formatSize, readSize } from '../../support/units.js';
 import { highHalf, lowHalf } from '../../support/wide.js';
 import { type Claim, FOREIGN, type LineParser, RECORD, type TextFormat, type Verdict } from '../format.js';
 import { ADVICE, FETCH, type MapEvent, READ, type RecordBatch, readRights, WRITE } from '../model.js';
@@ -40,9 +40,13 @@ function spanOf(address = '', size = ''): { start: bigint; size: bigint } | unde
   return start + length <= ADDRESS_END && length < ADDRESS_END ? { start, size: length } : undefined;
 }
 
+function isTooLong([command = '', address, size]: string[]): boolean {
+  return Object.hasOwn(KINDS, command.toLowerCase()) && (spanOf(address, size)?.size ?? 0n) > LONGEST_ACCESS;
+}
+
 function pushAccess(kind: number, [address, size, ...extra]: string[], out: RecordBatch): boolean {
   const span = spanOf(address, size ?? '1');
-  if (!span || extra.length > 0 || span.size > LONGEST_ACCESS) return false;
+  if (!span || extra.length > 0) return false;
   const end = span.start + span.size;
   for (let start = span.start; start < end; ) {
     const stop = end - start <= PIECE ? end : (start / PIECE + 1n) * PIECE;
@@ -130,6 +134,7 @@ function open(): LineParser {
       return /^0x/i.test(words[0] ?? '') ? `the commands are ${Object.keys(USAGE).join(', ')}` : FOREIGN;
     }
     if (running === undefined && command !== 'switch') return 'no process runs after an exit; switch to one first';
+    if (isTooLong([command, ...words])) return `an access is limited to ${formatSize(Number(LONGEST_ACCESS))}`;
     const expected = `expected ${USAGE[command]}${USAGE[command].includes('ADDR') ? ', where ADDR is decimal or starts with 0x' : ''}`;
     if (command === 'fork' || command === 'switch' || command === 'thread' || command === 'exit')
       return pushProcess(command, words, out) ?? expected;
@@ -143,6 +148,8 @@ function open(): LineParser {
 /** Accesses alone, each with a bare number that is no usual size, may be a table with process ids or times. */
 function claim(head: string[]): Claim {
   if (!head.some((line) => /^(?:map|read|write|fetch)\s/i.test(line))) return 'never';
+  // A size with a unit is no table's time or id, and a line that is refused would count against the format.
+  if (head.map(wordsOf).some((words) => isTooLong(words) && /^\d+[kmgtp]/i.test(words[2]))) return 'sure';
   const thirds = head.map((line) => Number(/^(?:read|write|fetch)\s+\S+\s+(\d+)$/i.exec(line)?.[1]));
   const mayBeTable =
     thirds.length > (Math.max(...thirds) < 1000 ? 3 : 11) &&

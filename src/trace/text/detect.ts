@@ -12,6 +12,7 @@ import { type Sample, sampleOf } from '../table/sample.js';
 import { isNumber, isOperationWord, mostly } from '../table/values.js';
 import type { TextHead } from './head.js';
 import { labelsOf, withoutSuffix } from './homework.js';
+import { settingAmong } from './settings.js';
 import { type Given, type Trial, tryFormat } from './trial.js';
 
 export interface Detection {
@@ -21,7 +22,6 @@ export interface Detection {
 }
 
 const CLAIM_LINES = 1000;
-const SETTING_LINES = 16;
 const MOST_SETTINGS = 4;
 const FEWEST_IN_LIST = 4;
 
@@ -53,20 +53,15 @@ function fits({ format, records, accesses, damaged, foreign }: Trial): boolean {
   return records > 0 && (!format.plain || records + damaged >= foreign || isBelowSettings);
 }
 
-/** Exercises often put the number of frames, or of references, on lines of their own above the string. */
-function refuseSettings(name: string, head: TextHead, list: Trial): void {
-  const lengths = head.records
-    .slice(0, SETTING_LINES)
-    .map((line) => labelsOf(line))
-    .map((labels) => (labels.some(isNumber) ? labels.length : 0));
-  const first = lengths.findIndex((length) => length > 0);
-  const long = lengths.findIndex((length) => length >= 2 * lengths[first] + 2);
-  const isSetting = (index: number): boolean => /^[\d\s,]+$/.test(head.records[index]) && lengths[index] <= 3;
-  if (long < 0 || !isSetting(first)) return;
-  const [above, below] = [head.records[first], head.records[long]];
+/** Refuses a list with settings above it, or gives a note if that may be chance. */
+function checkSettings(name: string, head: TextHead, list: Trial): string | undefined {
+  const setting = settingAmong(head.records);
+  if (!setting) return undefined;
+  const text = head.records[setting.line];
+  const doubt = `line ${head.numberOf(text)}: ${quote(text)} may be a setting, as ${setting.reason}`;
+  if (setting.mayBeChance) return `${doubt}. It was read as a part of the list; put # before each line that is not`;
   throw new MmulabError(
-    `${name}, line ${head.numberOf(above)}: ${quote(above)} may be a setting, as the list on line ${head.numberOf(below)} is far longer. ` +
-      `Put # before each line that is no part of the list, or pass ${options([list])} to read every number`,
+    `${name}, ${doubt}. Put # before each line that is no part of the list, or pass ${options([list])} to read every number`,
   );
 }
 
@@ -99,9 +94,10 @@ function refuseFieldsOnLines(name: string, { records }: TextHead): void {
 }
 
 function asList(name: string, head: TextHead, list: Trial, { rows, columns }: Sample, asAddresses?: Trial): Detection {
-  refuseSettings(name, head, list);
   if (list.format.name === 'addresses') refuseFieldsOnLines(name, head);
-  const notes: string[] = [];
+  const notes = [checkSettings(name, head, list), list.format.caveat?.(head.records)].filter(
+    (note) => note !== undefined,
+  );
   if (list.format.name === 'pages' && asAddresses && asAddresses.records >= list.records)
     notes.push(`read the numbers as pages; if they are addresses, pass ${options([asAddresses])}`);
   if (columns.length > 1 && rows.length > 1 && rows.every((row) => row.length === columns.length)) {
@@ -115,6 +111,8 @@ function asList(name: string, head: TextHead, list: Trial, { rows, columns }: Sa
 export function detectText(formats: readonly TextFormat[], head: TextHead, given: Given): Detection | undefined {
   const start = head.records.slice(0, CLAIM_LINES);
   const claims = new Map(formats.map((format) => [format, format.claim?.(start, head.lines) ?? 'likely']));
+  const sure = formats.find((format) => claims.get(format) === 'sure');
+  if (sure) return { format: sure, notes: [] };
   const trials = formats
     .filter((format) => format !== csv && claims.get(format) !== 'never')
     .map((format) => tryFormat(format, head, given));
@@ -136,7 +134,7 @@ export function detectText(formats: readonly TextFormat[], head: TextHead, given
   const sample = header?.sample ?? sampleOf(head.lines.filter((line) => !isComment(line)));
   // In `7:w` the colon starts a suffix.
   const hasColumns =
-    isTable(sample) && !head.records.slice(0, CLAIM_LINES).every((line) => /^\d+(?::[rwx])?$/.test(line));
+    isTable(sample) && !head.records.slice(0, CLAIM_LINES).every((line) => /^(?:[a-z]|p?\d+)(?::[rwx])?$/i.test(line));
   const shareOfRows = sample.rows.length / sample.linesSeen;
   const lists = likely.filter(({ format }) => format.isList);
   const list =

@@ -1,19 +1,31 @@
 // Lists as people type them and books print them, brought to plain labels such as `7` or `a:w`.
 
 const LIST_WORD =
-  /\b(?:references?|refs?|string|sequence|pages|trace|accesse[sd]|requests|address(?:es)?|stream|order)\b/i;
-const SETTING = /\b(?:frames?|size|faults?|hits?|length|count|(?:number|no\.?) of(?: \w+)*)\s*[:=]\s*$/i;
+  /\b(?:references?|refs?|string|sequence|pages|trace|accesse[sd]|requests|address(?:es)?|stream|order)\b|referen[csz]i|referenz|se[cq]uen[cz]|\bpagin[ae]s?\b|\bcadena\b|\bchaine\b|seiten/i;
+const SETTING =
+  /\b(?:frames?|marcos|cadres|quadros|molduras|\w*rahmen|size|faults?|hits?|length|count|(?:number|no\.?) of(?: \w+)*)\s*[:=]\s*$/i;
 /** Up to the last colon or equals sign that is not part of `a:w` or `=>`. */
 const UP_TO_COLON = /^.*\p{L}.*(?::(?![rwxi](?![\p{L}\d]))|=(?!>))\s*/iu;
 const UP_TO_NUMBER = /^\p{L}[\p{L}\s_-]*\s(?=[[({<]?\d)/u;
-/** `S =`, `ω =`, or words of another script, which cannot be told from a remark. */
-const SYMBOL_OR_FOREIGN = /^\p{L}\s*=\s*$|^[^a-z]*[^\p{ASCII}][^a-z]*$/iu;
+/** These scripts put no space before the first number. */
+const UP_TO_UNSPACED_LIST =
+  /^.*[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}][\s,]*(?=[[({<]?\d\w*\*?[\s,;、→>-]+\w)/u;
+/** `S =`, `ω =`, or words of another language, which cannot be told from a remark. */
+const SYMBOL_OR_FOREIGN = /^\p{L}\s*=\s*$|^[^a-z]*[^\p{ASCII}][^a-z]*$|[À-ɏ].*[:=]\s*$/iu;
 /** Before a lone number, other words name a setting or a title, as in "Virtual pages: 16" and "Trace 1". */
 const BEFORE_ONE =
   /^(?:(?:virtual|logical|memory|page)[ _])?(?:address|reference|ref|access|request)\W*$|(?:string|sequence)\W*[:=]\s*$/i;
 /** The number of an exercise, as in "(a) " or "2. ". */
 const ENUMERATOR = /^(?:\(?(?:[a-z]|[ivx]+|\d\d?)\)|Q?\d\d?\.)\s+(?=\d[^()]*$)/i;
 const SEPARATORS = /-+>|=+>|\s[-–—]+\s|[\s,;、→⇒⟶➔|[\](){}<>⟨⟩【】「」"'“”‘’`]+/u;
+const NUMBERED = String.raw`(?:0x[0-9a-f]+|\d[0-9a-f]*h|\d+)(?::?[rw]|:x|\*)?`;
+/** Two bare numbers with a dash are a range, and a year with two more is a date. */
+const DASHED = new RegExp(
+  String.raw`^\s*(?!\d+[-–—]\s*\d+\s*$|\d{4}-\d\d?-\d\d?\s*$|\d\d?-\d\d?-\d{4}\s*$)(?:${NUMBERED}(?:[-–—]\s*${NUMBERED})+-?|\p{L}\d*\*?(?:[-–—]\p{L}\d*\*?){3,})\s*$`,
+  'iu',
+);
+/** Words and one number, as in "Frames: 3". */
+const NAMED_NUMBER = /^(?!(?:read|write)\b)\p{L}[\p{L}\s_.-]+[:=]\s*\d+(?: ?\p{L}{2,})?[.,;]?$/iu;
 
 /** Names such as `a` or `p12`, which no title or banner is made of. */
 export const SHORT_NAME = /^(?:\p{L}|\p{L}+_?\d+)$/u;
@@ -25,13 +37,35 @@ export type Marking = 'suffix' | 'joined' | 'joinedAfter' | 'before' | 'after';
 export function leadInOf(line: string): string {
   const [enumerator = ''] = ENUMERATOR.exec(line) ?? [];
   if (enumerator || /^\d/.test(line)) return enumerator;
+  const unspaced = UP_TO_UNSPACED_LIST.exec(line)?.[0];
+  if (unspaced && !/[:=]\s*\W?\d/.test(line.slice(unspaced.length)) && isMostlyWords(unspaced)) return unspaced;
   const [leadIn = ''] = UP_TO_COLON.exec(line) ?? UP_TO_NUMBER.exec(line) ?? [];
   const rest = line.slice(leadIn.length).split(SEPARATORS).filter(Boolean);
   if (/^\d[\d.]*(?: \p{L}{2,})?$|^0x\w+$/u.test(rest.join(' '))) return BEFORE_ONE.test(leadIn) ? leadIn : '';
-  return (namesList(leadIn) && !SETTING.test(leadIn)) || SYMBOL_OR_FOREIGN.test(leadIn) ? leadIn : '';
+  return (namesList(leadIn) || SYMBOL_OR_FOREIGN.test(leadIn)) && !SETTING.test(leadIn) ? leadIn : '';
 }
 
-export const namesList = (leadIn: string): boolean => LIST_WORD.test(leadIn.replaceAll('_', ' '));
+/** Unlike a list of names such as 页1,页2. */
+const isMostlyWords = (text: string): boolean => /\p{L}{2}[\s,]*$/u.test(text);
+
+export const isNamedSetting = (line: string): boolean => NAMED_NUMBER.test(line) && leadInOf(line) === '';
+
+export const namesList = (leadIn: string): boolean =>
+  LIST_WORD.test(leadIn.normalize('NFD').replace(/\p{M}/gu, '').replaceAll('_', ' '));
+
+/** `1.400e+01`, as NumPy writes 14. A number that lacks digits, or that no double holds exactly, was rounded and stays. */
+function withoutExponent(word: string): string {
+  const [, fraction, exponent] = /^\d\.(\d+)e\+?(\d+)$/i.exec(word) ?? [];
+  const isWhole = fraction?.length >= Number(exponent) && /^0*$/.test(fraction.slice(Number(exponent)));
+  return isWhole && Number.isSafeInteger(Number(word)) ? String(Number(word)) : word;
+}
+
+const plainLabel = (word: string): string =>
+  withoutExponent(word)
+    .replace(/^(\d+)\.0$/, '$1')
+    .replace(/^(\d+)([rw])$/i, '$1:$2')
+    .replace(/^([\p{L}\d]+)\*$/u, '$1:w')
+    .replace(/^(\d[0-9a-f]*)h(?=:|$)/i, '0x$1');
 
 function wordsOf(line: string): string[] {
   if (/^\d+$/.test(line)) return [line];
@@ -40,16 +74,14 @@ function wordsOf(line: string): string[] {
     .slice(leadInOf(text).length)
     .replace(/[.。]+[\s\])}"”]*$/u, '')
     .replace(/(?<=\w) ?\(([rw])\)/gi, ':$1')
-    .replace(/^\s*(?:\d+(?:[-–]\d+){3,}|\p{L}\d*(?:[-–]\p{L}\d*){3,})\s*$/u, (chain) => chain.replace(/[-–]/g, ' '))
+    .replace(DASHED, (chain) => chain.replace(/[-–—]/g, ' '))
     .split(SEPARATORS)
     .filter((word) => word !== '' && word !== '*');
   // Among names, "and" is a name too, except where a sentence would have it.
   const isAnd = (word: string, index: number): boolean =>
     /^(?:and|&|then)$/i.test(word) &&
     ((index === words.length - 2 && text.includes(` ${word} `)) || /^\d/.test(words[index - 1] ?? words[index + 1]));
-  return words
-    .filter((word, index) => !isAnd(word, index))
-    .map((word) => word.replace(/^(\d+)\.0$/, '$1').replace(/^(\d+)([rw])$/i, '$1:$2'));
+  return words.filter((word, index) => !isAnd(word, index)).map(plainLabel);
 }
 
 const isMark = (word: string): boolean => /^(?:[rw]|read|write)$/i.test(word);

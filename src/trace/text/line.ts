@@ -6,6 +6,7 @@ const SLASH = 0x2f;
 const ZERO = 0x30;
 const LOWER_CASE_BIT = 0x20;
 export const NOT_A_DIGIT = 0xff;
+const LOWER_B = 0x62;
 const LOWER_X = 0x78;
 
 export const DIGIT_VALUES = new Uint8Array(256).fill(NOT_A_DIGIT);
@@ -123,9 +124,25 @@ export class Line {
     return at < first + 9 ? at > first : this.moreDigits();
   }
 
+  /** Reads a binary number, `0b` or not. False if there is none, or it passes 64 bits. */
+  binary(): boolean {
+    if (this.peek() === ZERO && (this.peek(1) | LOWER_CASE_BIT) === LOWER_B) this.position += 2;
+    const first = this.position;
+    let lost = 0;
+    this.high = 0;
+    this.low = 0;
+    for (; DIGIT_VALUES[this.peek()] < 2; this.position++) {
+      lost |= this.high >>> 31;
+      this.high = (this.high << 1) | (this.low >>> 31);
+      this.low = (this.low << 1) | DIGIT_VALUES[this.peek()];
+    }
+    return this.position > first && lost === 0;
+  }
+
   /** Hex after `0x`, and otherwise in `radix`. */
   number(radix = 10): boolean {
-    return radix === 16 || this.atHexPrefix() ? this.hex() : this.decimal();
+    if (radix === 16 || this.atHexPrefix()) return this.hex();
+    return radix === 2 ? this.binary() : this.decimal();
   }
 
   /** Reads a number that must fit in 32 bits; -1 if there is none such. */

@@ -4,7 +4,7 @@ import { FETCH, READ, type RecordBatch, WRITE } from '../model.js';
 import { code, isBlank, Line, letterTable, NEWLINE } from './line.js';
 import type { NameNumbers } from './names.js';
 
-const KINDS = letterTable({ r: READ, w: WRITE, x: FETCH, i: FETCH });
+export const KINDS = letterTable({ r: READ, w: WRITE, x: FETCH, i: FETCH });
 const [COMMA, COLON] = [...',:'].map(code);
 
 export const NUMBER = /^(?:\d+|0x[0-9a-f]+)$/i;

@@ -1,8 +1,10 @@
 import { oneOf } from '../../support/errors.js';
 
-export function parseRadix(radix: string | number | undefined): 10 | 16 | undefined {
+export type Radix = 2 | 10 | 16;
+
+export function parseRadix(radix: string | number | undefined): Radix | undefined {
   if (radix === undefined) return undefined;
-  return oneOf('--radix', String(radix), ['10', '16']) === '10' ? 10 : 16;
+  return Number(oneOf('--radix', String(radix), ['2', '10', '16'])) as Radix;
 }
 
 /**
@@ -16,6 +18,16 @@ export function guessRadix(samples: string[]): 10 | 16 | undefined {
   return hexLike.length > bare.length / 5 ? 16 : 10;
 }
 
+export const mayBeBinary = (bare: string[]): boolean =>
+  bare.every((sample) => /^[01]+$/.test(sample)) && bare.some(({ length }) => length >= 4);
+
+/** Round numbers such as 00001000 and 00010000 have only 0s and 1s in any base. */
+export const areBinary = (bare: string[]): boolean =>
+  mayBeBinary(bare) &&
+  bare.some(({ length }) => length >= 8) &&
+  bare.some((sample) => sample.length > 20 || !sample.endsWith('00'));
+
 export function expectedNumber(radix: number): string {
+  if (radix === 2) return 'a binary number of up to 64 bits';
   return radix === 16 ? 'a hex number of up to 64 bits' : 'a decimal or 0x number of up to 64 bits';
 }

@@ -22,7 +22,8 @@ const LABELS: Record<Field, [label: string, hint: string, ...flags: string[]]> =
 export function inFormWords(message: string): string {
   const words = message
     .replace(/, or give the path of a module.*/, '')
-    .replace(/; --radix 10 reads them as decimal/, '')
+    .replace(/; --radix 2 reads them as binary/, '; put 0b before binary ones')
+    .replace(/; --radix 10 .*/, '')
     .replace(/"[^"]*"|--[a-z-]+/g, (flag) => {
       const label = Object.values(LABELS).find((row) => row.includes(flag))?.[0];
       return label ? `“${label}”` : flag;
