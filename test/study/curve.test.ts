@@ -35,7 +35,7 @@ test('so it does with mappings, shared files, unmaps and processes', () =>
     { numRuns: 3 * fc.readConfigureGlobal().numRuns },
   ));
 
-test('and where the top pages take seats, between changes to their mappings', () =>
+test('and where the top pages are cached, between changes to their mappings', () =>
   fc.assert(
     fc.asyncProperty(fc.nat(), fc.constantFrom(0, 700), (seed, warmup) => {
       const random = new Random(seed);

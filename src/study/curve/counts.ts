@@ -1,12 +1,12 @@
 import { HOLE } from './deep-stack.js';
 import { LruStack } from './lru-stack.js';
-import { BACKED, SEATS, Seats, UNBACKED } from './seats.js';
+import { BACKED, TopCache, UNBACKED, WAYS } from './top-cache.js';
 
 const CLEAN = 2 ** 30;
 /** The stack's top part starts as holes, so depths can pass the number of items by that much. */
 const SPARE_DEPTH = 64;
-/** Whatever makes the top items leave their seats tends to come again soon. */
-const USES_BEFORE_SITTING = 32;
+/** Whatever flushes the cache tends to come again soon. */
+const USES_BEFORE_CACHING = 32;
 
 /** By size, from one frame. `fills` are the pages that were zeroed or copied. */
 export type Counted = Record<'faults' | 'major' | 'fills' | 'writeBacks', Float64Array>;
@@ -19,9 +19,9 @@ export class CurveCounts {
   /** Memories of this many frames or more never evict. */
   enoughFrames = 1;
   /** While the top items are here, the stack, `dirtyFrom` and `isBacked` are out of date for them. */
-  readonly seats: Seats;
-  private areSeated = false;
-  private usesBeforeSitting = USES_BEFORE_SITTING;
+  readonly cache: TopCache;
+  private isCaching = false;
+  private usesBeforeCaching = USES_BEFORE_CACHING;
   private readonly stack: LruStack;
   private readonly dirtyFrom: Int32Array;
   /** Whether a fault on the item would have to read it. */
@@ -34,7 +34,7 @@ export class CurveCounts {
 
   constructor(capacity: number) {
     const bySize = (): Float64Array => new Float64Array(capacity + SPARE_DEPTH);
-    this.seats = new Seats(capacity);
+    this.cache = new TopCache(capacity);
     this.stack = new LruStack(capacity);
     this.dirtyFrom = new Int32Array(capacity);
     this.isBacked = new Uint8Array(capacity);
@@ -43,7 +43,7 @@ export class CurveCounts {
   }
 
   add(item: number, isBacked: boolean): void {
-    this.rise();
+    this.flushCache();
     this.stack.use(item);
     this.dirtyFrom[item] = CLEAN;
     this.isBacked[item] = Number(isBacked);
@@ -52,43 +52,43 @@ export class CurveCounts {
 
   /** Counts a fault in each size that would not hold the item, and returns its depth. */
   use(item: number, writes: boolean): number {
-    this.rise();
+    this.flushCache();
     return this.countUse(item, this.stack.use(item), writes);
   }
 
-  /** The same for an item that one page maps. False if `seats` is to count it, and now can. */
+  /** The same for an item that one page maps. False if `cache` is to count it, and now can. */
   useOrBind(item: number, page: number, rights: number, writes: boolean): boolean {
-    const { seats } = this;
-    if (!this.areSeated && !this.sit()) this.use(item, writes);
-    else if (seats.bind(item, page, rights)) return false;
+    const { cache } = this;
+    if (!this.isCaching && !this.fillCache()) this.use(item, writes);
+    else if (cache.bind(item, page, rights)) return false;
     else {
-      const seat = seats.seatAt(SEATS);
-      this.countUse(item, this.stack.useBelow(SEATS, this.unseat(seat), item), writes);
-      seats.take(seat, item, this.dirtOf(item));
-      seats.bind(item, page, rights);
+      const way = cache.wayAt(WAYS);
+      this.countUse(item, this.stack.useBelow(WAYS, this.evictFromCache(way), item), writes);
+      cache.fill(way, item, this.dirtyLevelOf(item));
+      cache.bind(item, page, rights);
     }
     return true;
   }
 
-  /** Takes in what `seats` has counted. That must be done for each batch, as its counters have 31 bits. */
+  /** Takes in what `cache` has counted. That must be done for each batch, as its counters have 31 bits. */
   gather(): void {
-    this.seats.takeUses((dirt, depth, uses) => {
-      this.usesByDepth[2 * depth + Number(dirt !== UNBACKED)] += uses;
-      if (dirt === UNBACKED || dirt >= depth) return;
-      this.steps.writeBacks[dirt] += uses;
+    this.cache.takeUses((level, depth, uses) => {
+      this.usesByDepth[2 * depth + Number(level !== UNBACKED)] += uses;
+      if (level === UNBACKED || level >= depth) return;
+      this.steps.writeBacks[level] += uses;
       this.steps.writeBacks[depth] -= uses;
     });
   }
 
   /** The sizes below this would have to read the item. */
   readBelow(item: number): number {
-    this.rise();
+    this.flushCache();
     return this.isBacked[item] ? this.stack.depthOf(item) : 1;
   }
 
   /** A dirty page of a file is written when it is freed; any other is dropped. */
   free(item: number, isWritten: boolean): void {
-    this.rise();
+    this.flushCache();
     this.noteEvictions(item, this.stack.vacate(item));
     if (isWritten && this.dirtyFrom[item] !== CLEAN) this.count('writeBacks', this.dirtyFrom[item]);
     this.items--;
@@ -132,33 +132,34 @@ export class CurveCounts {
     };
   }
 
-  /** Empties the seats, as must be done before any entry changes. */
-  rise(): void {
-    if (!this.areSeated) return;
-    this.areSeated = false;
-    this.usesBeforeSitting = USES_BEFORE_SITTING;
-    for (let depth = 1; depth <= SEATS; depth++) this.stack.top[depth - 1] = this.unseat(this.seats.seatAt(depth));
+  /** Empties the cache, as must be done before any entry changes. */
+  flushCache(): void {
+    if (!this.isCaching) return;
+    this.isCaching = false;
+    this.usesBeforeCaching = USES_BEFORE_CACHING;
+    for (let depth = 1; depth <= WAYS; depth++)
+      this.stack.top[depth - 1] = this.evictFromCache(this.cache.wayAt(depth));
   }
 
-  private sit(): boolean {
-    const { seats, stack } = this;
-    if (this.usesBeforeSitting-- > 0) return false;
-    this.usesBeforeSitting = USES_BEFORE_SITTING;
-    if (stack.top.subarray(0, SEATS).includes(HOLE)) return false;
-    for (let seat = SEATS; seat >= 1; seat--) seats.take(seat, stack.top[seat - 1], this.dirtOf(stack.top[seat - 1]));
-    this.areSeated = true;
+  private fillCache(): boolean {
+    const { cache, stack } = this;
+    if (this.usesBeforeCaching-- > 0) return false;
+    this.usesBeforeCaching = USES_BEFORE_CACHING;
+    if (stack.top.subarray(0, WAYS).includes(HOLE)) return false;
+    for (let way = WAYS; way >= 1; way--) cache.fill(way, stack.top[way - 1], this.dirtyLevelOf(stack.top[way - 1]));
+    this.isCaching = true;
     return true;
   }
 
-  private dirtOf(item: number): number {
+  private dirtyLevelOf(item: number): number {
     return this.isBacked[item] ? Math.min(this.dirtyFrom[item], BACKED) : UNBACKED;
   }
 
-  private unseat(seat: number): number {
-    const dirt = this.seats.dirtIn(seat);
-    const item = this.seats.leave(seat);
-    if (dirt !== UNBACKED) this.isBacked[item] = 1;
-    if (dirt !== UNBACKED && dirt !== BACKED) this.dirtyFrom[item] = dirt;
+  private evictFromCache(way: number): number {
+    const level = this.cache.dirtyLevelIn(way);
+    const item = this.cache.evict(way);
+    if (level !== UNBACKED) this.isBacked[item] = 1;
+    if (level !== UNBACKED && level !== BACKED) this.dirtyFrom[item] = level;
     return item;
   }
 
@@ -179,7 +180,7 @@ export class CurveCounts {
   }
 
   private noteAllEvictions(): void {
-    this.rise();
+    this.flushCache();
     this.stack.visitAll((item, depth) => this.noteEvictions(item, depth));
   }
 }

@@ -73,7 +73,7 @@ export class CurvePass {
 
   private run(codes: Codes, from: number, to: number): void {
     const { entries, counts, hasManyMappers } = this;
-    for (let at = counts.seats.run(codes, from, to); at < to; at = counts.seats.run(codes, at, to)) {
+    for (let at = counts.cache.run(codes, from, to); at < to; at = counts.cache.run(codes, at, to)) {
       const page = codes[at] >>> KIND_BITS;
       const kind = codes[at] & KIND_MASK;
       const frame = entries.frameOf(page);
@@ -89,7 +89,7 @@ export class CurvePass {
   private fault(page: number, kind: number): void {
     if (page >= this.simulation.pages.count || kind > FETCH) throw unlistedPage();
     const { counts } = this;
-    counts.rise();
+    counts.flushCache();
     const { transfers } = this.simulation.kernel.ledger;
     const [copies, originalReadBelow] = [transfers.extraFills, this.readBelow(page, kind)];
     const cause = this.handler.handle(page, kind, 0);
@@ -135,7 +135,7 @@ export class CurvePass {
 
   private apply(event: TraceEvent): void {
     const { calls, pages, kernel } = this.simulation;
-    this.counts.rise();
+    this.counts.flushCache();
     if (event.type === 'fork') throw new NeedsReplays('after a fork, which writes fault depends on the size of memory');
     if (event.type === 'map' && event.huge) throw new NeedsReplays('a huge page needs a run of free frames');
     if (event.type === 'remap') {
