@@ -1,4 +1,4 @@
-// A model of Linux 6.12's mm/vmscan.c and mm/workingset.c.
+// A model of Linux 6.12's mm/vmscan.c, mm/workingset.c and mm/swap.c.
 import { NONE } from '../support/arrays.js';
 import { definePolicy, type FrameList, type Frames, type PageHistory, type Policy } from './policy.js';
 import {
@@ -49,6 +49,7 @@ class ClassicLru implements Policy, Scanner {
     this.shadowAges = frames.numbers(frames.count + 1);
   }
 
+  /** Follows `workingset_refault`, `workingset_test_recent` and `folio_add_lru`. */
   load(frame: number, page: number, time: number): void {
     this.refreshStatistics(time);
     const type = this.frames.isFile(frame) ? FILE : ANON;
@@ -70,6 +71,7 @@ class ClassicLru implements Policy, Scanner {
     this.noteCost(type, 1, 0);
   }
 
+  /** Follows `folio_mark_accessed`. */
   read(frame: number): void {
     if (!(this.flags[frame] & REFERENCED)) this.flags[frame] |= REFERENCED;
     else if (this.inactiveFor(frame).has(frame)) {
@@ -100,6 +102,7 @@ class ClassicLru implements Policy, Scanner {
     return this.inactiveFor(frame).has(frame) ? 'ina' : 'act';
   }
 
+  /** Follows `prepare_scan_control` and `shrink_lruvec`. */
   scan(priority: number, swappiness: number): void {
     const { batch } = this.reclaimer;
     const mayDeactivate = [ANON, FILE].map(
@@ -120,18 +123,22 @@ class ClassicLru implements Policy, Scanner {
     if (this.frames.kernel.hasFreeSwap() && this.isInactiveLow(ANON)) this.shrinkActive(ANON, batch);
   }
 
+  /** Follows `folio_rotate_reclaimable`. */
   rotate(frame: number): void {
     pushOldest(this.inactiveFor(frame), frame);
   }
 
+  /** Follows `folio_referenced`. */
   references(frame: number): number {
     return this.frames.kernel.takeReferences(frame);
   }
 
+  /** Follows `workingset_eviction`. */
   noteEviction(frame: number): void {
     this.shadowAges[this.shadows.add(this.pageIn[frame])] = 2 * this.age++ + Number(this.wasActive(frame));
   }
 
+  /** Follows `snapshot_refaults`, and the retry with `force_deactivate` in `do_try_to_free_pages`. */
   endRound(hasFailed: boolean): void {
     this.seen.hasRefaulted.fill(false);
     this.mustDeactivate = hasFailed;
@@ -141,6 +148,7 @@ class ClassicLru implements Policy, Scanner {
     return this.lists.find(({ size }) => size > 0)?.shift() ?? NONE;
   }
 
+  /** Follows `mem_cgroup_flush_stats_ratelimited`. */
   private refreshStatistics(time: number): void {
     const { seen, lists, hasRefaulted } = this;
     const period = this.frames.kernel.statisticsPeriod(time);
@@ -159,18 +167,23 @@ class ClassicLru implements Policy, Scanner {
     return this.lists[2 * (this.flags[frame] & IS_FILE)];
   }
 
+  /** Follows `folio_activate` and `workingset_age_nonresident`. */
   private activate(frame: number): void {
     this.age++;
     this.lists[2 * (this.flags[frame] & IS_FILE) + ACTIVE].push(frame);
   }
 
+  /** Follows `inactive_is_low`. */
   private isInactiveLow(type: number): boolean {
     const [inactive, active] = [this.seen.sizes[2 * type], this.seen.sizes[2 * type + ACTIVE]];
     const gibibytes = Math.floor(((inactive + active) * this.frames.kernel.pageSize()) / GIB);
     return inactive * this.ratio * (Math.floor(Math.sqrt(10 * gibibytes)) || 1) < active;
   }
 
-  /** How much of each type's quota is scanned. The cheaper a type has been to reclaim, the more. */
+  /**
+   * How much of each type's quota is scanned. The cheaper a type has been to reclaim, the more. Follows
+   * `get_scan_count`.
+   */
   private sharesAt(priority: number, swappiness: number, filesAreInUse: boolean): number[] {
     if (swappiness === 0) return [0, 1];
     if (priority === 0) return [1, 1];
@@ -182,7 +195,7 @@ class ClassicLru implements Policy, Scanner {
     return [anon / (anon + file), file / (anon + file)];
   }
 
-  /** An I/O costs as much as a batch of pages that were scanned in vain. Old costs fade. */
+  /** An I/O costs as much as a batch of pages that were scanned in vain. Old costs fade. Follows `lru_note_cost`. */
   private noteCost(type: number, transfers: number, rotations: number): void {
     const { costs } = this;
     costs[type] += transfers * this.reclaimer.batch + rotations;
@@ -191,6 +204,7 @@ class ClassicLru implements Policy, Scanner {
     costs[FILE] >>= 1;
   }
 
+  /** Follows `shrink_inactive_list`. */
   private shrinkInactive(type: number, most: number): void {
     const inactive = this.lists[2 * type];
     let [writes, kept] = [0, 0];
@@ -209,7 +223,7 @@ class ClassicLru implements Policy, Scanner {
     this.reclaimer.endBatch();
   }
 
-  /** Being used does not keep a page active, unless it is code. */
+  /** Being used does not keep a page active, unless it is code. Follows `shrink_active_list`. */
   private shrinkActive(type: number, most: number): void {
     const active = this.lists[2 * type + ACTIVE];
     let kept = 0;
@@ -227,7 +241,10 @@ class ClassicLru implements Policy, Scanner {
   }
 }
 
-/** Enough is free. The type with less left to scan stops, and the other goes on to the same share. False if one is done. */
+/**
+ * Enough is free. The type with less left to scan stops, and the other goes on to the same share. False if one is
+ * done. Follows the end of `shrink_lruvec`'s loop.
+ */
 function evenOut(left: number[], targets: number[]): boolean {
   const [anon, file] = [ANON, FILE].map((type) => left[2 * type] + left[2 * type + ACTIVE]);
   if (anon === 0 || file === 0) return false;

@@ -1,4 +1,4 @@
-// A model of the multi-generational LRU in Linux 6.12's mm/vmscan.c and mm/workingset.c.
+// A model of the multi-generational LRU in Linux 6.12's mm/vmscan.c, mm/workingset.c and mm/swap.c.
 import { NONE } from '../support/arrays.js';
 import { definePolicy, type Frames, type PageHistory, type Policy } from './policy.js';
 import { Generations } from './structures/generations.js';
@@ -20,12 +20,16 @@ import { RefaultFeedback } from './structures/refault-feedback.js';
 const ONE_USE = 16;
 const USES = 3 * ONE_USE;
 const ALL_HISTORY = USES | REFERENCED | WORKING_SET;
+/** `BIT(LRU_REFS_WIDTH)`. */
 const MOST_USES = 4;
+/** `MIN_LRU_BATCH`. */
 const LOOK_AROUND = 64;
+/** `MAX_LRU_BATCH`. */
 const MOST_SORTED = 4096;
-/** A table is worth a walk if it has a young entry in each cache line, on average. */
+/** As in `suitable_to_scan`, a table is worth a walk if it has a young entry in each cache line, on average. */
 const ENTRIES_A_LINE = 8;
 
+/** Follows `lru_tier_from_refs`. */
 const tierOf = (uses: number): number => 32 - Math.clz32(uses);
 
 class MultiGenLru implements Policy, Scanner {
@@ -49,10 +53,12 @@ class MultiGenLru implements Policy, Scanner {
     this.flags = this.reclaimer.flags;
     this.generations = new Generations(frames, fewest + 2, this.flags);
     this.pageIn = frames.numbers();
+    // Our own choice: Linux keeps shadows until memory for them runs short.
     this.shadows = frames.history(2 * frames.count);
     this.tokens = frames.numbers(2 * frames.count);
   }
 
+  /** Follows `lru_gen_refault` and `lru_gen_add_folio`. */
   load(frame: number, page: number): void {
     const { generations, flags } = this;
     const type = this.frames.isFile(frame) ? FILE : ANON;
@@ -73,6 +79,7 @@ class MultiGenLru implements Policy, Scanner {
     else generations.add(frame, oldest + this.fewest >= generations.youngest ? oldest : oldest + 1);
   }
 
+  /** Follows `folio_inc_refs`. */
   read(frame: number): void {
     const { flags } = this;
     if (!(flags[frame] & REFERENCED)) flags[frame] |= REFERENCED;
@@ -101,6 +108,7 @@ class MultiGenLru implements Policy, Scanner {
     return `g${this.generations.ageOf(frame)}`;
   }
 
+  /** Follows `try_to_shrink_lruvec` and `get_nr_to_scan`. */
   scan(priority: number, swappiness: number): void {
     const { generations } = this;
     const canSwap = swappiness > 0;
@@ -117,11 +125,15 @@ class MultiGenLru implements Policy, Scanner {
     }
   }
 
+  /** Follows `folio_rotate_reclaimable`. */
   rotate(frame: number): void {
     this.generations.addAsOldest(frame, this.generations.oldest[this.flags[frame] & IS_FILE]);
   }
 
-  /** Finding one young entry is a reason to look at those around it. */
+  /**
+   * Finding one young entry is a reason to look at those around it. Follows `folio_referenced` and
+   * `lru_gen_look_around`.
+   */
   references(frame: number): number {
     const { kernel } = this.frames;
     const references = kernel.takeReferences(frame);
@@ -136,6 +148,7 @@ class MultiGenLru implements Policy, Scanner {
     return references;
   }
 
+  /** Follows `lru_gen_eviction`. */
   noteEviction(frame: number): void {
     const type = this.flags[frame] & IS_FILE;
     this.feedback.noteCandidate(type, tierOf(this.usesOf(frame)));
@@ -149,6 +162,7 @@ class MultiGenLru implements Policy, Scanner {
     return frame;
   }
 
+  /** Follows `folio_lru_refs`. */
   private usesOf(frame: number): number {
     return (this.flags[frame] & USES) / ONE_USE + Number(this.wasActive(frame));
   }
@@ -157,7 +171,10 @@ class MultiGenLru implements Policy, Scanner {
     return Math.max(this.generations.youngest - 1, this.generations.oldest[type]);
   }
 
-  /** With one generation to evict from: whether the youngest is too large, or the oldest too small. */
+  /**
+   * With one generation to evict from: whether the youngest is too large, or the oldest too small. Follows
+   * `should_run_aging`.
+   */
   private isLopsided(canSwap: boolean, total: number): boolean {
     const { generations, fewest } = this;
     if (generations.countOf(canSwap ? ANON : FILE) > fewest + 1) return false;
@@ -168,6 +185,7 @@ class MultiGenLru implements Policy, Scanner {
     );
   }
 
+  /** Follows `folio_update_gen`. */
   private promoteIfYoung(frame: number): boolean {
     const { generations, flags } = this;
     if (this.frames.kernel.takeReferences(frame) === 0) return false;
@@ -179,7 +197,10 @@ class MultiGenLru implements Policy, Scanner {
     return true;
   }
 
-  /** Walks the busy tables, gathers their young pages, and opens a generation. */
+  /**
+   * Walks the busy tables, gathers their young pages, and opens a generation. Follows `walk_pte_range` and
+   * `inc_max_seq`.
+   */
   private age(canSwap: boolean): void {
     const { generations, busyTables } = this;
     const { kernel, count } = this.frames;
@@ -197,6 +218,7 @@ class MultiGenLru implements Policy, Scanner {
     generations.youngest++;
   }
 
+  /** Follows `inc_min_seq`. */
   private foldOldest(type: number): void {
     const { generations } = this;
     const list = generations.listOf(type, generations.oldest[type]);
@@ -205,7 +227,10 @@ class MultiGenLru implements Policy, Scanner {
     generations.oldest[type]++;
   }
 
-  /** Moves a page of the oldest list to the next, or to a younger one that it belongs to already. */
+  /**
+   * Moves a page of the oldest list to the next, or to a younger one that it belongs to already. Follows
+   * `folio_inc_gen`.
+   */
   private spare(frame: number): void {
     const { generations } = this;
     const own = generations.youngest - generations.ageOf(frame);
@@ -214,7 +239,7 @@ class MultiGenLru implements Policy, Scanner {
     generations.addAsOldest(frame, Math.max(own, next));
   }
 
-  /** Returns the number of pages that it saw, or 0 if aging must come next. */
+  /** Returns the number of pages that it saw, or 0 if aging must come next. Follows `evict_folios`. */
   private evictBatch(swappiness: number): number {
     const { generations, feedback, flags, reclaimer } = this;
     const batch: number[] = [];
@@ -242,6 +267,7 @@ class MultiGenLru implements Policy, Scanner {
     return generations.countOf(swappiness > 0 ? ANON : FILE) <= this.fewest ? 0 : seen;
   }
 
+  /** Follows the choice in `isolate_folios`. */
   private choose(swappiness: number): [type: number, lastTier: number] {
     const { generations, feedback } = this;
     const only = (type: number): [number, number] => [type, feedback.lastTierOf(type)];
@@ -250,11 +276,15 @@ class MultiGenLru implements Policy, Scanner {
     return swappiness === 1 ? only(FILE) : feedback.choose(swappiness);
   }
 
-  /** Takes a batch off the type's oldest list, and sorts out those that belong elsewhere. */
+  /**
+   * Takes a batch off the type's oldest list, and sorts out those that belong elsewhere. Follows `scan_folios`,
+   * `sort_folio` and `isolate_folio`.
+   */
   private isolate(type: number, lastTier: number, batch: number[]): number {
     const { generations, flags } = this;
     if (generations.countOf(type) <= this.fewest) return 0;
     const list = generations.listOf(type, generations.oldest[type]);
+    // Twice the batch is `MIN_LRU_BATCH`. The bound of an eighth of memory is our own choice, for tiny memories.
     const most = Math.min(2 * this.reclaimer.batch, Math.max(this.frames.count >> 3, 1));
     let seen = 0;
     for (; list.size > 0 && seen < MOST_SORTED && batch.length < most; seen++) {

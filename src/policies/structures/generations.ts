@@ -23,6 +23,7 @@ export class Generations {
     this.places = frames.bytes();
   }
 
+  /** Follows `get_nr_gens`. */
   countOf(type: number): number {
     return this.youngest - this.oldest[type] + 1;
   }
@@ -50,7 +51,7 @@ export class Generations {
     return (this.youngest + 2 * this.most - (this.places[frame] - 1)) % this.most;
   }
 
-  /** Changes the generation, and not yet the list. */
+  /** Changes the generation, and not yet the list. Follows `lru_gen_update_size`. */
   assign(frame: number, generation: number): void {
     if (this.has(frame)) this.sizes[this.places[frame] - 1]--;
     this.places[frame] = this.placeOf(this.flags[frame] & IS_FILE, generation) + 1;
@@ -67,13 +68,17 @@ export class Generations {
     pushOldest(this.lists[this.places[frame] - 1], frame);
   }
 
+  /** Follows `lru_gen_del_folio`. */
   remove(frame: number): void {
     if (this.has(frame)) this.sizes[this.places[frame] - 1]--;
     this.places[frame] = 0;
     this.lists[0].remove(frame);
   }
 
-  /** What `oldest` can become, as generations empty. At least `fewest` stay, and with swap the types keep in step. */
+  /**
+   * What `oldest` can become, as generations empty. At least `fewest` stay, and with swap the types keep in step.
+   * Follows `try_to_inc_min_seq`.
+   */
   oldestInUse(fewest: number, canSwap: boolean): number[] {
     const oldest = this.oldest.map((first, type) => {
       let generation = first;

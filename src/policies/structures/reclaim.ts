@@ -4,13 +4,18 @@ import type { FrameList, Frames } from '../policy.js';
 
 export const [ANON, FILE] = [0, 1];
 export const MAX_SWAPPINESS = 200;
-/** A pass at priority p scans 1/2^p of the pages, and passes count down from this. */
+/** `DEF_PRIORITY`. A pass at priority p scans 1/2^p of the pages, and passes count down from this. */
 export const FIRST_PRIORITY = 12;
+/** `SWAP_CLUSTER_MAX`. */
 const SWAP_CLUSTER = 32;
+/** `MAX_RECLAIM_RETRIES`. */
 const RETRIES = 16;
-/** Writes wait in a plug (block/blk-mq.c) until one request is full, or, behind a small read, until there are 32. */
+/**
+ * Writes wait in a plug (block/blk-mq.c) until one request is full, or, behind a small read, until there are 32.
+ * Follows `blk_add_rq_to_plug`.
+ */
 const REQUESTS_A_PLUG = 32;
-/** A cluster of 512 slots of swap is too long for one request, and takes two. */
+/** Our own choice, as it depends on the device: a cluster of 512 slots of swap takes two requests. */
 const PAGES_A_REQUEST = 256;
 
 // A page's flags.
@@ -34,7 +39,7 @@ export interface Scanner {
   noteEviction(frame: number): void;
   /** After a round of passes, which may have freed nothing. */
   endRound?(hasFailed: boolean): void;
-  /** For when every round has failed. */
+  /** For when every round has failed, and Linux would kill a process. */
   takeAny(): number;
 }
 
@@ -45,7 +50,7 @@ export function pushOldest(list: FrameList, frame: number): void {
 }
 
 export class Reclaimer {
-  /** Linux never runs in so little memory that its batch is much of it. There the batch shrinks, down to one page. */
+  /** Linux never runs in so little memory that its batch is much of it. There, by our own choice, it is a sixteenth. */
   readonly batch: number;
   readonly flags: Uint8Array;
   freed = 0;
@@ -68,14 +73,14 @@ export class Reclaimer {
     return this.freed >= this.batch;
   }
 
-  /** Frees a batch of frames, and leaves the last to the caller. */
+  /** Frees a batch of frames, and leaves the last to the caller. Follows `try_charge_memcg` and `do_try_to_free_pages`. */
   victim(): number {
     const { kernel } = this.frames;
     const pluggedReads = kernel.pluggedReads();
     this.plugCapacity = PAGES_A_REQUEST * (pluggedReads > 0 ? REQUESTS_A_PLUG : 1);
     this.freed = 0;
     for (let round = 0; round < RETRIES && this.freed === 0; round++) {
-      // With a swappiness of 0 and no file page left, Linux would kill the process. The model swaps.
+      // With a swappiness of 0 and no file page left, Linux would kill the process. By our own choice, the third round swaps.
       const swappiness = Math.max(kernel.swappiness(), round > 1 ? 1 : 0);
       for (let priority = FIRST_PRIORITY; priority >= 0 && !this.hasEnough; priority--) {
         // Each pass pulls its own plug, but not readahead's. Where a whole round fails under that, Linux would kill.
@@ -89,7 +94,7 @@ export class Reclaimer {
     return victim;
   }
 
-  /** Decides on a page that has been taken off its list. */
+  /** Decides on a page that has been taken off its list. Follows `shrink_folio_list` and `folio_check_references`. */
   examine(frame: number): Fate {
     const { flags, frames } = this;
     if (flags[frame] & WRITING) return 'writing';
@@ -118,7 +123,10 @@ export class Reclaimer {
     this.moveWrites(this.queued.length >= this.plugCapacity);
   }
 
-  /** The device is taken to finish what it has while reclaim looks at one more batch. */
+  /**
+   * Our own choice: the device finishes what it has while reclaim looks at one more batch. Then as
+   * `folio_end_writeback`.
+   */
   private moveWrites(pullsPlug: boolean): void {
     for (const frame of this.sent) {
       if (!(this.flags[frame] & WRITING)) continue;

@@ -1,8 +1,9 @@
 // MGLRU's feedback: which type, and which tiers of it, come back least often after eviction.
 import { ANON, FILE, MAX_SWAPPINESS } from './reclaim.js';
 
+/** `MAX_NR_TIERS`. */
 export const TIERS = 4;
-/** Fewer refaults than this say nothing. */
+/** `MIN_LRU_BATCH`. Fewer refaults than this say nothing. */
 const FEW = 64;
 
 export class RefaultFeedback {
@@ -19,6 +20,7 @@ export class RefaultFeedback {
     this.refaults[type * TIERS + tier]++;
   }
 
+  /** Follows `reset_ctrl_pos`. */
   endGeneration(type: number): void {
     for (let at = type * TIERS; at < (type + 1) * TIERS; at++) {
       this.refaults[at] = Math.floor(this.refaults[at] / 2);
@@ -26,11 +28,12 @@ export class RefaultFeedback {
     }
   }
 
-  /** The highest tier that refaults at no more than twice the rate of the first. */
+  /** The highest tier that refaults at no more than twice the rate of the first. Follows `get_tier_idx`. */
   lastTierOf(type: number): number {
     return this.lastTierBelow(type, 2, type, 1);
   }
 
+  /** Follows `get_type_to_scan`. */
   choose(swappiness: number): [type: number, lastTier: number] {
     const gains = [swappiness, MAX_SWAPPINESS - swappiness];
     const type = this.refaultsLess(FILE * TIERS, gains[FILE], ANON * TIERS, gains[ANON]) ? FILE : ANON;
@@ -43,6 +46,7 @@ export class RefaultFeedback {
     return tier - 1;
   }
 
+  /** Follows `positive_ctrl_err`. */
   private refaultsLess(one: number, gain: number, rival: number, rivalGain: number): boolean {
     const { refaults, totals } = this;
     return (
