@@ -20,7 +20,7 @@ function* chunks() {
   }
 }
 
-const [codes, slotPages] = [new Int32Array(2 ** 20), new Int32Array(2 ** 20)];
+const [codes, operandPages] = [new Int32Array(2 ** 20), new Int32Array(2 ** 20)];
 
 function fillFetches(codePages, codeRuns) {
   let at = 0;
@@ -29,12 +29,12 @@ function fillFetches(codePages, codeRuns) {
   return at;
 }
 
-function fillSlots(gaps, longGaps, distances, farPages) {
+function fillOperands(gaps, longGaps, distances, farPages) {
   let at = 0;
-  for (let slot = 0, long = 0, far = 0; slot < gaps.length; slot++) {
-    at += gaps[slot] >> 2 === LONG_GAP ? longGaps[long++] : gaps[slot] >> 2;
-    slotPages[slot] = distances[slot] === 0 ? farPages[far++] : slotPages[slot - distances[slot]];
-    codes[at++] = (slotPages[slot] << 2) | (gaps[slot] & 3);
+  for (let operand = 0, long = 0, far = 0; operand < gaps.length; operand++) {
+    at += gaps[operand] >> 2 === LONG_GAP ? longGaps[long++] : gaps[operand] >> 2;
+    operandPages[operand] = distances[operand] === 0 ? farPages[far++] : operandPages[operand - distances[operand]];
+    codes[at++] = (operandPages[operand] << 2) | (gaps[operand] & 3);
   }
   return at;
 }
@@ -49,6 +49,6 @@ let writes = 0;
 for (const column of chunks()) {
   const fetched = fillFetches(column('codePages'), column('codeRuns'));
   const [gaps, distances] = [column('gaps', Uint8Array), column('distances', Uint8Array)];
-  writes += countWrites(Math.max(fetched, fillSlots(gaps, column('longGaps'), distances, column('farPages'))));
+  writes += countWrites(Math.max(fetched, fillOperands(gaps, column('longGaps'), distances, column('farPages'))));
 }
 console.log(writes);

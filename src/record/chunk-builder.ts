@@ -18,15 +18,15 @@ import {
   entryOf,
   FETCHES,
   FIRST_ENTRY,
-  FIRST_SLOT,
+  FIRST_OPERAND,
   kindOfEntry,
   LAST,
   LENGTH,
   marksOfEntry,
   NARROW_BLOCKS,
-  SLOT_PLACE_AND_KIND,
-  SLOT_SIZE_SHIFT,
-  SLOTS,
+  OPERAND_PLACE_AND_KIND,
+  OPERAND_SIZE_SHIFT,
+  OPERANDS,
   STORED_BYTES,
   sizeOfEntry,
   VARIES,
@@ -59,12 +59,12 @@ export class ChunkBuilder {
   private readonly narrowPath: Uint16Array;
   private readonly codePages: Int32Array;
   private readonly runStarts: Int32Array;
-  private readonly slotPlaces: Int32Array;
-  private readonly slotCodes: Int32Array;
-  private readonly slotOffsets: Uint16Array;
+  private readonly operandPlaces: Int32Array;
+  private readonly operandCodes: Int32Array;
+  private readonly operandOffsets: Uint16Array;
   private count = 0;
   private pathLength = 0;
-  private slotCount = 0;
+  private operandCount = 0;
   private codePageCount = 0;
   private codePage = NONE;
   private joins: number[] = [];
@@ -81,9 +81,9 @@ export class ChunkBuilder {
     this.narrowPath = new Uint16Array(capacity);
     this.codePages = new Int32Array(capacity);
     this.runStarts = new Int32Array(capacity);
-    this.slotPlaces = new Int32Array(capacity);
-    this.slotCodes = new Int32Array(capacity);
-    this.slotOffsets = new Uint16Array(capacity);
+    this.operandPlaces = new Int32Array(capacity);
+    this.operandCodes = new Int32Array(capacity);
+    this.operandOffsets = new Uint16Array(capacity);
   }
 
   addEvent(event: TraceEvent): void {
@@ -121,7 +121,7 @@ export class ChunkBuilder {
 
   flush(): void {
     if (this.count === 0 && this.events.length === 0) return;
-    const { pages, slotCount } = this;
+    const { pages, operandCount } = this;
     this.emit({
       accesses: this.count,
       newPages: pages.columnsFrom(this.pagesWritten),
@@ -132,14 +132,14 @@ export class ChunkBuilder {
       content: {
         codePages: this.codePages.subarray(0, this.codePageCount),
         codeRuns: this.takeRunLengths(),
-        slotPlaces: this.slotPlaces.subarray(0, slotCount),
-        slotCodes: this.slotCodes.subarray(0, slotCount),
-        slotOffsets: this.slotOffsets.subarray(0, slotCount),
+        operandPlaces: this.operandPlaces.subarray(0, operandCount),
+        operandCodes: this.operandCodes.subarray(0, operandCount),
+        operandOffsets: this.operandOffsets.subarray(0, operandCount),
       },
       columns: { blocks: this.dictionary.takeNewEntries(), path: this.pathColumn() },
     });
     this.pagesWritten = pages.count;
-    this.count = this.pathLength = this.slotCount = this.codePageCount = 0;
+    this.count = this.pathLength = this.operandCount = this.codePageCount = 0;
     this.codePage = NONE;
     this.joins = [];
     this.events = [];
@@ -197,27 +197,29 @@ export class ChunkBuilder {
 
   /** Stops at a block that has a new page, or an access over two pages or one that was not made, or that does not fit. */
   private readonly addUsual = (records: Int32Array, from: number, translations: Int32Array): number => {
-    const { path, slotPlaces, slotCodes, slotOffsets } = this;
-    const { facts, slots } = this.dictionary.list;
+    const { path, operandPlaces, operandCodes, operandOffsets } = this;
+    const { facts, operands } = this.dictionary.list;
     const end = Math.min(this.capacity, this.count + this.window.limit - this.accesses) | 0;
-    let { count, pathLength, slotCount, codePage } = this;
+    let { count, pathLength, operandCount, codePage } = this;
     let at = from;
     blocks: while (at < records.length && records[at] >= FIRST_BLOCK) {
       const known = records[at] * TRANSLATION_WORDS;
       const block = translations[known + BLOCK];
       const length = facts[block * BLOCK_WORDS + LENGTH];
-      const ownSlots = facts[block * BLOCK_WORDS + SLOTS];
+      const ownOperands = facts[block * BLOCK_WORDS + OPERANDS];
       const ownPage =
-        ownSlots === length ? codePage : this.pageAt(translations[known + PAGE_HIGH], translations[known + PAGE_LOW]);
+        ownOperands === length
+          ? codePage
+          : this.pageAt(translations[known + PAGE_HIGH], translations[known + PAGE_LOW]);
       if (translations[known + SPANS_PAGES] !== 0 || count + length > end || ownPage === NONE) break;
-      for (let index = 0, firstSlot = facts[block * BLOCK_WORDS + FIRST_SLOT]; index < ownSlots; index++) {
-        const slot = slots[firstSlot + index];
+      for (let index = 0, firstOperand = facts[block * BLOCK_WORDS + FIRST_OPERAND]; index < ownOperands; index++) {
+        const operand = operands[firstOperand + index];
         const offset = records[at + 1 + 2 * index] & OFFSET_MASK;
         const page = this.pageAt(records[at + 2 + 2 * index], records[at + 1 + 2 * index] ^ offset);
-        if (page === NONE || offset + (slot >> SLOT_SIZE_SHIFT) > PAGE_SIZE) break blocks;
-        slotPlaces[slotCount + index] = count + ((slot & SLOT_PLACE_AND_KIND) >> KIND_BITS);
-        slotCodes[slotCount + index] = (page << KIND_BITS) | (slot & KIND_MASK);
-        slotOffsets[slotCount + index] = offset;
+        if (page === NONE || offset + (operand >> OPERAND_SIZE_SHIFT) > PAGE_SIZE) break blocks;
+        operandPlaces[operandCount + index] = count + ((operand & OPERAND_PLACE_AND_KIND) >> KIND_BITS);
+        operandCodes[operandCount + index] = (page << KIND_BITS) | (operand & KIND_MASK);
+        operandOffsets[operandCount + index] = offset;
       }
       if (ownPage !== codePage) {
         this.runStarts[this.codePageCount] = count;
@@ -226,32 +228,33 @@ export class ChunkBuilder {
       path[pathLength++] = block;
       codePage = ownPage;
       count += length;
-      slotCount += ownSlots;
-      at += 1 + 2 * ownSlots;
+      operandCount += ownOperands;
+      at += 1 + 2 * ownOperands;
     }
     this.accesses += count - this.count;
     this.count = count;
     this.pathLength = pathLength;
-    this.slotCount = slotCount;
+    this.operandCount = operandCount;
     this.codePage = codePage;
     return at;
   };
 
   /** Counts the blocks of which each access is one, for as long as they are all to be left out. */
   private skipUsual(records: Int32Array, from: number, translations: Int32Array): number {
-    const { facts, slots } = this.dictionary.list;
+    const { facts, operands } = this.dictionary.list;
     let at = from;
     while (at < records.length && records[at] >= FIRST_BLOCK) {
       const known = records[at] * TRANSLATION_WORDS;
       const block = translations[known + BLOCK] * BLOCK_WORDS;
       if (translations[known + SPANS_PAGES] !== 0 || this.skipped + facts[block + LENGTH] > this.window.skip) break;
-      for (let index = 0; index < facts[block + SLOTS]; index++) {
+      for (let index = 0; index < facts[block + OPERANDS]; index++) {
         const end =
-          (records[at + 1 + 2 * index] & OFFSET_MASK) + (slots[facts[block + FIRST_SLOT] + index] >> SLOT_SIZE_SHIFT);
+          (records[at + 1 + 2 * index] & OFFSET_MASK) +
+          (operands[facts[block + FIRST_OPERAND] + index] >> OPERAND_SIZE_SHIFT);
         if (end > PAGE_SIZE || records[at + 2 + 2 * index] === NONE) return at;
       }
       this.skipped += facts[block + LENGTH];
-      at += 1 + 2 * facts[block + SLOTS];
+      at += 1 + 2 * facts[block + OPERANDS];
     }
     return at;
   }
@@ -287,10 +290,10 @@ export class ChunkBuilder {
     const page = this.pages.intern(this.pid, high >>> PAGE_BITS, (low >>> PAGE_BITS) | (high << (32 - PAGE_BITS)));
     const block = this.dictionary.numberOfSingle(entry);
     if (marksOfEntry(entry) & CONTINUES) this.joins.push(this.count);
-    this.slotPlaces[this.slotCount] = this.count++;
-    this.slotCodes[this.slotCount] = (page << KIND_BITS) | kindOfEntry(entry);
+    this.operandPlaces[this.operandCount] = this.count++;
+    this.operandCodes[this.operandCount] = (page << KIND_BITS) | kindOfEntry(entry);
     this.path[this.pathLength++] = block;
-    this.slotOffsets[this.slotCount++] = low & OFFSET_MASK;
+    this.operandOffsets[this.operandCount++] = low & OFFSET_MASK;
     this.accesses++;
   }
 }

@@ -17,7 +17,7 @@ export async function* pageColumnBatches(
     sizes: new Uint32Array(BATCH_RECORDS),
     marks: new Uint8Array(BATCH_RECORDS),
   };
-  // A direct-mapped cache of (low half, code), for pages with one high half. No low half starts in its own slot.
+  // A direct-mapped cache of (low half, code), for pages with one high half. No low half starts in its own bucket.
   const recent = new Int32Array(2 * (RECENT_MASK + 1)).map((_, index) => (index >> 1) + 1);
   let recentHigh: number | undefined;
 
@@ -25,14 +25,14 @@ export async function* pageColumnBatches(
     for (let i = 0, at = pageAt; i < count; i++, at += recordBytes) {
       const low = view.getInt32(at, true);
       const high = view.getInt32(at + 4, true);
-      const slot = (low & RECENT_MASK) << 1;
+      const bucket = (low & RECENT_MASK) << 1;
       if (high !== cachedHigh) codes[i] = pages.intern(0, high, low) << KIND_BITS;
       else {
-        if (recent[slot] !== low) {
-          recent[slot] = low;
-          recent[slot + 1] = pages.intern(0, high, low) << KIND_BITS;
+        if (recent[bucket] !== low) {
+          recent[bucket] = low;
+          recent[bucket + 1] = pages.intern(0, high, low) << KIND_BITS;
         }
-        codes[i] = recent[slot + 1];
+        codes[i] = recent[bucket + 1];
       }
     }
   }

@@ -23,7 +23,7 @@ import {
 const RECENT_BITS = 10;
 const RECENT_WORDS = 4;
 
-function slotOf(pageAddress: number): number {
+function bucketOf(pageAddress: number): number {
   return (Math.imul(pageAddress, 0x9e3779b1) >>> (32 - RECENT_BITS)) * RECENT_WORDS;
 }
 
@@ -126,9 +126,11 @@ export class Pager {
       const size = recordSizes[next];
       const address = lows[next];
       const offset = address & offsetMask;
-      const slot = slotOf(address ^ offset);
+      const bucket = bucketOf(address ^ offset);
       const differs =
-        (recentPages[slot] ^ address ^ offset) | (recentPages[slot + 1] ^ highs[next]) | (recentPages[slot + 2] ^ pid);
+        (recentPages[bucket] ^ address ^ offset) |
+        (recentPages[bucket + 1] ^ highs[next]) |
+        (recentPages[bucket + 2] ^ pid);
       if (differs !== 0 || kind === MODIFY || size > offsetMask - offset + 1) break;
       if (sizesAreBytes) {
         offsets[count] = offset;
@@ -139,7 +141,7 @@ export class Pager {
       fetches = (fetches + (kind >> 1)) | 0;
       sizes[count] = size;
       marks[count] = 0;
-      codes[count++] = recentPages[slot + 3] | kind;
+      codes[count++] = recentPages[bucket + 3] | kind;
     }
     this.byKind[READ] += count - this.count - writes - fetches;
     this.byKind[WRITE] += writes;
@@ -160,11 +162,11 @@ export class Pager {
     const offset = this.offsetOf(high, low);
     if ((kind === MODIFY && paging.modifyTwice) || (this.split && offset + size > this.pageSize)) return false;
     this.push(kind, highAfterShift(high, pageBits), lowAfterShift(high, low, pageBits), offset, size, 0);
-    const slot = slotOf(low ^ offset);
-    recentPages[slot] = low ^ offset;
-    recentPages[slot + 1] = high;
-    recentPages[slot + 2] = this.pid;
-    recentPages[slot + 3] = this.codes[this.count - 1] & ~KIND_MASK;
+    const bucket = bucketOf(low ^ offset);
+    recentPages[bucket] = low ^ offset;
+    recentPages[bucket + 1] = high;
+    recentPages[bucket + 2] = this.pid;
+    recentPages[bucket + 3] = this.codes[this.count - 1] & ~KIND_MASK;
     return true;
   }
 

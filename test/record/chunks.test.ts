@@ -188,7 +188,7 @@ test.each([
   );
 });
 
-test('a recording has landmarks wherever its runs and slots fall in their blocks', async () => {
+test('a recording has landmarks wherever its runs and operands fall in their blocks', async () => {
   const random = new Random(1);
   const shapes = [1n, 2n, 3n, 4n, 5n].map((page, loads) => [fetchAt(page << 12n), ...Array(loads % 3).fill(load)]);
   const address = () => BigInt(1 + random.below(9)) << 12n;

@@ -1,7 +1,7 @@
 import type { Toolkit } from '../policy.js';
 
 const ROWS = 4;
-const COLUMNS_PER_SLOT = 4;
+const COLUMNS_PER_PAGE = 4;
 const MOST_USES = 15;
 
 /** A page's column in one row, before it is cut to the row's width. */
@@ -21,12 +21,12 @@ export class FrequencySketch {
   private readonly sampleSize: number;
   private sampled = 0;
 
-  /** It has a slot for each of `pages`, rounded up to a power of two. */
-  constructor(toolkit: Toolkit, pages: number, usesPerSlot: number) {
-    const slots = 2 ** (32 - Math.clz32(pages - 1));
-    this.width = COLUMNS_PER_SLOT * slots;
+  /** It is sized for `pages`, rounded up to a power of two. */
+  constructor(toolkit: Toolkit, pages: number, usesPerPage: number) {
+    const capacity = 2 ** (32 - Math.clz32(pages - 1));
+    this.width = COLUMNS_PER_PAGE * capacity;
     this.pairs = toolkit.bytes((ROWS * this.width) / 2);
-    this.sampleSize = usesPerSlot * slots;
+    this.sampleSize = usesPerPage * capacity;
   }
 
   estimate(page: number): number {

@@ -4,21 +4,10 @@
 #include "pub_tool_aspacemgr.h"
 #include "pub_tool_libcbase.h"
 #include "pub_tool_libcfile.h"
-#include "pub_tool_mallocfree.h"
-#include "pub_tool_options.h"
 #include "pub_tool_threadstate.h"
 #include "pub_tool_vkiscnums.h"
 
 enum { NO_CALL = 0xffffffff, O_TMPFILE = 020000000 };
-
-static Call *calls;
-
-static Call *call_of(ThreadId thread) {
-  if (!calls) calls = VG_(calloc)("calls", VG_N_THREADS, sizeof *calls);
-  return &calls[thread];
-}
-
-const Call *call_in_progress(void) { return call_of(VG_(get_running_tid)()); }
 
 // The kernel answers a bad address with an error, not with a fault.
 static void send_access(Kind kind, Addr address, SizeT size) {

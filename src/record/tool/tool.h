@@ -46,6 +46,8 @@ typedef enum { SHARED = 1, IS_FILE = 2, SYSTEM_V = 4, HEAP = 8, STACK = 16, POPU
 
 static inline ULong rights_of(Bool read, Bool write, Bool execute) { return read | write << 1 | execute << 2; }
 
+// Each file uses only those that are above it here.
+
 // channel.c
 extern UChar *cursor;
 extern UChar *const flush_mark;
@@ -53,14 +55,14 @@ void open_channel(const HChar *path);
 void flush_channel(void);
 void send_message(Message message, const HChar *text, const ULong *fields, UInt count);
 
+// refusals.c
+Bool is_past_file_end(Addr address);
+Bool send_suspect_access(Kind kind, Addr address, SizeT size);
+
 // instrument.c
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout, const VexGuestExtents *extents,
                  const VexArchInfo *host, IRType guest_word, IRType host_word);
 void finish_faulted_block(ThreadId thread);
-
-// refusals.c
-Bool is_past_file_end(Addr address);
-Bool send_suspect_access(Kind kind, Addr address, SizeT size);
 
 // files.c
 typedef struct {
@@ -73,17 +75,16 @@ Bool is_null_device(Int descriptor);
 // makers.c
 const HChar *maker_of_mapping(void);
 
-// mappings.c
-void track_mappings(void);
+// heap.c
 void widen_heap(void);
 Addr end_in_trace(const NSegment *segment);
 
-// system-calls.c
+// calls.c
 typedef struct {
   UInt number;
   UWord args[6];
 } Call;
-void track_system_calls(void);
+Call *call_of(ThreadId thread);
 const Call *call_in_progress(void);
 
 // attributes.c
@@ -105,6 +106,12 @@ void note_releases(const Call *call);
 void track_processes(void);
 void note_thread(ThreadId thread);
 void note_process_call(const Call *call, SysRes result);
+
+// mappings.c
+void track_mappings(void);
+
+// system-calls.c
+void track_system_calls(void);
 
 // Valgrind exports these to itself, but not in its headers for tools.
 extern Int VG_(safe_fd)(Int descriptor);

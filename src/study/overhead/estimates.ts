@@ -1,14 +1,19 @@
 // From repeated timings to figures with errors.
 import { ratio, sum } from '../../support/arrays.js';
 import { PARTS, type Part } from './parts.js';
+import type { Samples } from './profile.js';
 import type { Tape } from './tape.js';
-import type { Timing } from './timing.js';
 
 /** A figure is lost in noise when its error is more than this share of it. */
 const NOISE = 0.2;
 /** Two standard errors of a median, in median deviations of normal values, times the root of their number. */
 const MEDIAN_ERROR = 3.7;
 const ENOUGH_FOR_DEVIATIONS = 5;
+
+export interface Timing extends Samples {
+  passNs: number;
+  processorShare: number;
+}
 
 export interface Spread {
   median: number;

@@ -4,11 +4,11 @@ import { MmulabError } from '../../support/errors.js';
 import type { Spill } from '../../support/spill.js';
 import { plural } from '../../support/units.js';
 import { openPool } from '../pool.js';
+import type { Timing } from './estimates.js';
 import { type Times, timesOf } from './estimates.js';
 import { watchOthers } from './load.js';
-import { type Contestant, type Counts, rehearse } from './rehearsal.js';
+import { type Counts, type Job, rehearse } from './rehearsal.js';
 import type { Tape } from './tape.js';
-import type { Timing } from './timing.js';
 
 /** A worker that has a processor for less of its time than this is competing for it. */
 const QUIET_SHARE = 0.85;
@@ -38,23 +38,23 @@ interface Measuring {
 }
 
 interface Entry {
-  contestant: Contestant;
+  job: Job;
   tape: Tape;
   counts: Counts;
   timings: Timing[];
 }
 
-type Failures = Map<Contestant, MmulabError>;
+type Failures = Map<Job, MmulabError>;
 
-function describe({ spec, settings: { frames } }: Contestant): string {
+function describe({ spec, settings: { frames } }: Job): string {
   if (typeof frames === 'number') return `${spec}, ${plural(frames, 'frame')}`;
   return `${spec}, ${frames === 'all' ? 'all frames' : `${frames.percent}% of the footprint`}`;
 }
 
-function noteFailure(failures: Failures, contestant: Contestant, error: unknown, signal?: AbortSignal): void {
+function noteFailure(failures: Failures, job: Job, error: unknown, signal?: AbortSignal): void {
   signal?.throwIfAborted();
   if (!(error instanceof MmulabError)) throw error;
-  failures.set(contestant, error);
+  failures.set(job, error);
 }
 
 /** In alternation, so that a busy spell hits every policy. Time that a timing leaves goes to the later ones. */
@@ -70,13 +70,12 @@ async function timeInTurn(entries: Entry[], failures: Failures, measuring: Measu
   try {
     for (let turn = 0; turn < turns; turn++) {
       signal?.throwIfAborted();
-      const { contestant, tape, timings } = entries[turn % entries.length];
+      const { job, tape, timings } = entries[turn % entries.length];
       const deadline = Date.now() + (end - Date.now()) / (turns - turn);
       try {
-        if (!failures.has(contestant))
-          timings.push(await pool.run('timePolicy', { tape, policy: contestant.spec, deadline }));
+        if (!failures.has(job)) timings.push(await pool.run('timePolicy', { tape, policy: job.spec, deadline }));
       } catch (error) {
-        noteFailure(failures, contestant, error, signal);
+        noteFailure(failures, job, error, signal);
       }
       onProgress((turn + 1) / turns);
     }
@@ -87,23 +86,19 @@ async function timeInTurn(entries: Entry[], failures: Failures, measuring: Measu
   }
 }
 
-export async function measureOverhead(
-  workload: Workload,
-  contestants: Contestant[],
-  measuring: Measuring,
-): Promise<Measured> {
+export async function measureOverhead(workload: Workload, jobs: Job[], measuring: Measuring): Promise<Measured> {
   const { repeats, spill, signal, onProgress } = measuring;
   const failures: Failures = new Map();
   const entries: Entry[] = [];
-  for (const [index, contestant] of contestants.entries()) {
+  for (const [index, job] of jobs.entries()) {
     const tell = (share: number): void => {
       signal?.throwIfAborted();
-      onProgress((index + share) / contestants.length / (repeats + 1));
+      onProgress((index + share) / jobs.length / (repeats + 1));
     };
     try {
-      entries.push({ contestant, ...(await rehearse(workload, contestant, spill, tell)), timings: [] });
+      entries.push({ job, ...(await rehearse(workload, job, spill, tell)), timings: [] });
     } catch (error) {
-      noteFailure(failures, contestant, error, signal);
+      noteFailure(failures, job, error, signal);
     }
     tell(1);
   }
@@ -113,8 +108,8 @@ export async function measureOverhead(
     onProgress: (share) => onProgress((1 + share * repeats) / (repeats + 1)),
   });
   const othersShare = usedByOthers();
-  const finished = entries.filter(({ contestant }) => !failures.has(contestant));
-  if (finished.length === 0) throw failures.get(contestants[0]);
+  const finished = entries.filter(({ job }) => !failures.has(job));
+  if (finished.length === 0) throw failures.get(jobs[0]);
   const processorShare = ratio(
     sum(finished.flatMap(({ timings }) => timings.map((timing) => timing.processorShare))),
     finished.length * repeats,
@@ -126,6 +121,6 @@ export async function measureOverhead(
       ...timesOf(timings, counts.calls, report.accesses.total),
       report,
     })),
-    failed: [...failures].map(([contestant, { message }]) => ({ job: describe(contestant), error: message })),
+    failed: [...failures].map(([job, { message }]) => ({ job: describe(job), error: message })),
   };
 }

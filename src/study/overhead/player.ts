@@ -3,7 +3,7 @@ import type { Frames, Policy } from '../../policies/policy.js';
 import { equip } from '../../policies/structures/toolkit.js';
 import { ExtentReader } from '../../support/spill.js';
 import type { Part } from './parts.js';
-import { addToChecksum, LOAD, REFILL, type Reel, type Tape, TYPE_BITS } from './tape.js';
+import { addToChecksum, type Chunk, LOAD, REFILL, type Tape, TYPE_BITS } from './tape.js';
 
 export type Owner = Part | 'player' | 'untimed' | 'garbage';
 type Call = (player: Player, subject: number, time: number, page: number) => void;
@@ -55,7 +55,7 @@ export class Player {
     const bit = (): boolean => answer() === 1;
     const nothing = (): void => {};
     this.frames = equip({
-      count: tape.slots,
+      count: tape.frames,
       isReferenced: bit,
       clearReferenced: bit,
       isDirty: bit,
@@ -89,12 +89,12 @@ export class Player {
   playTape(limitMs = Number.POSITIVE_INFINITY): number {
     const end = performance.now() + limitMs;
     this.checksum = 0;
-    for (const [index, reel] of this.tape.reels.entries()) {
-      this.answers = new Float64Array(this.answerReader.read(reel.answers));
+    for (const [index, chunk] of this.tape.chunks.entries()) {
+      this.answers = new Float64Array(this.answerReader.read(chunk.answers));
       this.nextAnswer = 0;
       if (index === 0) this.createPolicy();
-      if (reel.isWarmUp) this.playWarmUp(reel);
-      else this.playReel(reel);
+      if (chunk.isWarmUp) this.playWarmUp(chunk);
+      else this.playChunk(chunk);
       if (performance.now() > end) break;
     }
     return this.checksum;
@@ -105,11 +105,11 @@ export class Player {
   }
 
   /** Its name on the stack keeps these calls out of the figures. */
-  private playWarmUp(reel: Reel): void {
-    this.playReel(reel);
+  private playWarmUp(chunk: Chunk): void {
+    this.playChunk(chunk);
   }
 
-  private playReel({ calls, words, startTime }: Reel): void {
+  private playChunk({ calls, words, startTime }: Chunk): void {
     this.playCalls(new Int32Array(this.callReader.read(calls), 0, words), startTime, CALLS_BY_TYPE);
   }
 

@@ -11,7 +11,7 @@ import { MmulabError } from '../../support/errors.js';
 import type { Spill } from '../../support/spill.js';
 import { type Tape, TapeRecorder } from './tape.js';
 
-export interface Contestant {
+export interface Job {
   /** As the user wrote it, so that a worker can load it again. */
   spec: string;
   choice: PolicyChoice;
@@ -45,7 +45,7 @@ function checkWhole({ stopped }: Report): void {
 /** A whole replay, which gives the counts and the tape. `onProgress` may throw, to end it. */
 export async function rehearse(
   workload: Workload,
-  { spec, choice, settings }: Contestant,
+  { spec, choice, settings }: Job,
   spill: Spill,
   onProgress?: (share: number) => void,
 ): Promise<{ tape: Tape; counts: Counts }> {
@@ -67,7 +67,7 @@ export async function rehearse(
     frames: report.config.frames,
     needs: choice.needs,
     needsEveryAccess: hearsOfHits(choice.needs),
-    bytesPerFrame: tally.bytes / tape.slots,
+    bytesPerFrame: tally.bytes / tape.frames,
     steps: {
       perAccess: ratio(tally.steps, report.accesses.total),
       perEviction: ratio(inEvictions, tape.calls.evictions),

@@ -9,7 +9,7 @@ import type { Trace, Warn } from '../../trace/model.js';
 import { memorySizesOf, policiesOf } from '../lists.js';
 import { BENCH_DEFAULTS, WHAT_IS_TIMED } from './defaults.js';
 import { type Measured, measureOverhead } from './measure.js';
-import type { Contestant } from './rehearsal.js';
+import type { Job } from './rehearsal.js';
 
 /** `policy`, `frames` and `memory` are lists, written as for the command. */
 export interface BenchRequest extends RunOptions {
@@ -21,7 +21,7 @@ export interface BenchRequest extends RunOptions {
 }
 
 interface BenchPlan {
-  contestants: Contestant[];
+  jobs: Job[];
   repeats: number;
   budgetSeconds: number;
 }
@@ -40,16 +40,16 @@ function secondsOf(budget: number | string): number {
 }
 
 /** A tape plays to one instance of a policy, and only Linux's two can go on when the number of frames changes. */
-function withFixedFrames(contestants: Contestant[], { zramRatio }: RunOptions, warn?: Warn): Contestant[] {
-  const [{ settings }] = contestants;
-  const fixed = contestants.find(({ choice }) => !choice.isLinuxOwn);
-  if (!fixed || !(settings.chargesTables || settings.zramRatio)) return contestants;
+function withFixedFrames(jobs: Job[], { zramRatio }: RunOptions, warn?: Warn): Job[] {
+  const [{ settings }] = jobs;
+  const fixed = jobs.find(({ choice }) => !choice.isLinuxOwn);
+  if (!fixed || !(settings.chargesTables || settings.zramRatio)) return jobs;
   const reason = `bench times ${fixed.choice.label} on a fixed number of frames`;
   if (zramRatio !== undefined) throw new MmulabError(`${reason}, so zram can take none; drop --zram-ratio`);
   warn?.(`${reason}, so page tables and zram take none here, unlike in run and compare`);
-  return contestants.map((contestant) => ({
-    ...contestant,
-    settings: { ...contestant.settings, chargesTables: false, zramRatio: undefined },
+  return jobs.map((job) => ({
+    ...job,
+    settings: { ...job.settings, chargesTables: false, zramRatio: undefined },
   }));
 }
 
@@ -68,27 +68,27 @@ export async function planBench(
   const sizes = memorySizesOf(options, BENCH_DEFAULTS.frames);
   checkLimit('policies times sizes', specs.length * sizes.length, LIMITS.jobs);
   const choices = await Promise.all(specs.map((spec) => choosePolicy(spec)));
-  const contestants = specs.flatMap((spec, index) =>
+  const jobs = specs.flatMap((spec, index) =>
     sizes.map((size) => ({ spec, choice: choices[index], settings: resolveSettings({ ...options, ...size }) })),
   );
-  const budgetSeconds = secondsOf(budget ?? contestants.length * repeats * BENCH_DEFAULTS.secondsATiming);
-  return { contestants: withFixedFrames(contestants, options, warn), repeats, budgetSeconds };
+  const budgetSeconds = secondsOf(budget ?? jobs.length * repeats * BENCH_DEFAULTS.secondsATiming);
+  return { jobs: withFixedFrames(jobs, options, warn), repeats, budgetSeconds };
 }
 
 /** Closes the trace. It throws if no policy gives a result. */
 export async function runBench(
-  { contestants, repeats, budgetSeconds }: BenchPlan,
+  { jobs, repeats, budgetSeconds }: BenchPlan,
   trace: Trace,
   hooks: { onProgress?(share: number): void; signal?: AbortSignal } = {},
 ): Promise<BenchResult> {
-  const [{ settings }] = contestants;
+  const [{ settings }] = jobs;
   const spill = spillFor(settings, { lookAhead: true });
   try {
     hooks.signal?.throwIfAborted();
     const prepared = await prepare(trace, settings, spill, {
-      lookAhead: contestants.some(({ choice }) => choice.needs === 'future'),
+      lookAhead: jobs.some(({ choice }) => choice.needs === 'future'),
     });
-    const measured = await measureOverhead(workloadOf(prepared, settings), contestants, {
+    const measured = await measureOverhead(workloadOf(prepared, settings), jobs, {
       repeats,
       budgetSeconds,
       spill,

@@ -7,15 +7,15 @@ import { withRoom } from '../../support/arrays.js';
 import type { Extent, Spill } from '../../support/spill.js';
 import { noParts, type Part } from './parts.js';
 
-// A call is two words: (frame or page) × 8 + its type, and its time within the reel. A load has a third, the page.
+// A call is two words: (frame or page) × 8 + its type, and its time within the chunk. A load has a third, the page.
 // A refill is the load that follows a victim.
 export const [TOUCH, LOAD, VICTIM, REMOVE, FORGET, TICK, READ, REFILL] = [0, 1, 2, 3, 4, 5, 6, 7];
 const COUNTED_AS: (Part | undefined)[] = ['hits', 'rest', undefined, 'rest', 'rest', 'ticks', 'hits', 'evictions'];
 export const TYPE_BITS = 3;
-const REEL_WORDS = 1 << 19;
-const REEL_TIME = 2 ** 30;
+const CHUNK_WORDS = 1 << 19;
+const CHUNK_TIME = 2 ** 30;
 
-export interface Reel {
+export interface Chunk {
   startTime: number;
   words: number;
   isWarmUp: boolean;
@@ -24,8 +24,8 @@ export interface Reel {
 }
 
 export interface Tape {
-  slots: number;
-  reels: Reel[];
+  frames: number;
+  chunks: Chunk[];
   /** After the warm-up. */
   calls: Record<Part, number>;
   /** Of all the victims, to notice a policy that decides otherwise when it is played. */
@@ -39,8 +39,8 @@ export function addToChecksum(checksum: number, victim: number): number {
 /** Records a policy as a replay drives it, and counts the steps of each eviction: its victim and its load. */
 export class TapeRecorder {
   readonly steps = { inEvictions: 0, inTicks: 0, worst: 0 };
-  private readonly tape: Tape = { slots: 0, reels: [], calls: noParts(), checksum: 0 };
-  private readonly calls = new Int32Array(REEL_WORDS + 8);
+  private readonly tape: Tape = { frames: 0, chunks: [], calls: noParts(), checksum: 0 };
+  private readonly calls = new Int32Array(CHUNK_WORDS + 8);
   private answers = new Float64Array(64);
   private words = 0;
   private answerCount = 0;
@@ -64,7 +64,7 @@ export class TapeRecorder {
 
   finish(): Tape {
     if (this.warming) this.endWarmUp(0);
-    this.endReel(0);
+    this.endChunk(0);
     return this.tape;
   }
 
@@ -77,7 +77,7 @@ export class TapeRecorder {
         this.answers[this.answerCount++] = Number(answer);
         return answer;
       };
-    this.tape.slots = frames.count;
+    this.tape.frames = frames.count;
     const { isReferenced, clearReferenced, isDirty, isFile, nextUse, kernel } = frames;
     return {
       ...frames,
@@ -145,24 +145,24 @@ export class TapeRecorder {
     if (this.warming?.isWarmingUp === false) this.endWarmUp(this.startTime);
     const part = COUNTED_AS[type];
     if (part) this.tape.calls[part]++;
-    const isFull = this.words >= REEL_WORDS || this.answerCount >= REEL_WORDS || time - this.startTime >= REEL_TIME;
-    // A victim and its load are timed together, so they stay on one reel.
-    if (isFull && this.stepsBeforeVictim === undefined) this.endReel(time);
+    const isFull = this.words >= CHUNK_WORDS || this.answerCount >= CHUNK_WORDS || time - this.startTime >= CHUNK_TIME;
+    // A victim and its load are timed together, so they stay in one chunk.
+    if (isFull && this.stepsBeforeVictim === undefined) this.endChunk(time);
     this.calls[this.words++] = (subject << TYPE_BITS) | type;
     this.calls[this.words++] = time - this.startTime;
   }
 
   private endWarmUp(nextStart: number): void {
-    this.endReel(nextStart);
+    this.endChunk(nextStart);
     this.warming = undefined;
     this.tally.steps = 0;
     this.tape.calls = noParts();
     Object.assign(this.steps, { inEvictions: 0, inTicks: 0, worst: 0 });
   }
 
-  private endReel(nextStart: number): void {
+  private endChunk(nextStart: number): void {
     const { spill, words, startTime } = this;
-    this.tape.reels.push({
+    this.tape.chunks.push({
       startTime,
       words,
       isWarmUp: this.warming !== undefined,

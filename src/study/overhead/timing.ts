@@ -2,7 +2,7 @@
 import { choosePolicy } from '../../policies/custom.js';
 import { sum } from '../../support/arrays.js';
 import { MmulabError } from '../../support/errors.js';
-import { quantile } from './estimates.js';
+import { quantile, type Timing } from './estimates.js';
 import { processorMs } from './load.js';
 import { PARTS } from './parts.js';
 import { Player } from './player.js';
@@ -29,11 +29,6 @@ export interface TimingTask {
   policy: string;
   /** As `Date.now()`. The tape is timed once and profiled once, however late that ends. */
   deadline: number;
-}
-
-export interface Timing extends Samples {
-  passNs: number;
-  processorShare: number;
 }
 
 /** Some systems count processor time in steps of many milliseconds. */

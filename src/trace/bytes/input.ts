@@ -5,9 +5,16 @@ import { Readable } from 'node:stream';
 import { unlessAborted } from '../../support/abort.js';
 import { fileError, MmulabError } from '../../support/errors.js';
 import { ByteStream } from './byte-stream.js';
-import type { Unpacker } from './pipe-advice.js';
 
 const READ_BYTES = 1 << 20;
+
+/** A program that writes the contents of a packed file to standard output. */
+export interface Unpacker {
+  /** The shell command, for a file name that is already quoted; `-` is standard input. */
+  command(file: string): string;
+  /** It cannot read from a pipe. */
+  seeks?: boolean;
+}
 
 /** Raw bytes from a file, a pipe or memory. */
 export interface Input {
@@ -17,7 +24,7 @@ export interface Input {
   file?: { size: number; readAt(position: number, length: number): Promise<Buffer> };
   /** For advice: the regular file that the bytes come from, and programs that would unpack it this far. */
   path?: string;
-  peeledBy?: Unpacker[];
+  unpackedBy?: Unpacker[];
   progress(): number | undefined;
   close(): Promise<void>;
 }

@@ -1,14 +1,6 @@
 import { MmulabError } from '../../support/errors.js';
 import { shellCommand } from '../../support/shell.js';
-import type { Input } from './input.js';
-
-/** A program that writes the contents of a packed file to standard output. */
-export interface Unpacker {
-  /** The shell command, for a file name that is already quoted; `-` is standard input. */
-  command(file: string): string;
-  /** It cannot read from a pipe. */
-  seeks?: boolean;
-}
+import type { Input, Unpacker } from './input.js';
 
 /** Without -f, zstd ignores a symbolic link. */
 export const UNZSTD = 'zstd -dc -f';
@@ -22,9 +14,9 @@ function asArgument(path: string): string {
   return shellCommand([/^-|^[^/]*:/.test(path) ? `./${path}` : path]);
 }
 
-/** The shell command that takes the file through the layers already peeled, through `last`, and into mmulab. */
-export function pipeCommand({ path, peeledBy = [] }: Input, last: Unpacker): string {
-  const programs = [...peeledBy, last];
+/** The shell command that takes the file through the layers already unpacked, through `last`, and into mmulab. */
+export function pipeCommand({ path, unpackedBy = [] }: Input, last: Unpacker): string {
+  const programs = [...unpackedBy, last];
   // The dots stand for whatever wrote to the pipe.
   const start = path === undefined ? '...' : programs[0].command(asArgument(path));
   const pipeline = programs

@@ -1,8 +1,8 @@
 import { MmulabError, messageOf } from '../../support/errors.js';
 import type { Warn } from '../model.js';
 import { ByteStream } from './byte-stream.js';
-import type { Input } from './input.js';
-import { cannotUnpack, UNZSTD, type Unpacker, unpacker } from './pipe-advice.js';
+import type { Input, Unpacker } from './input.js';
+import { cannotUnpack, UNZSTD, unpacker } from './pipe-advice.js';
 
 const DEEPEST_NESTING = 4;
 const SIGNATURE_BYTES = 512;
@@ -87,9 +87,9 @@ export async function unwrap(input: Input, warn: Warn, depth = 0): Promise<Input
     await stream.close();
     await input.close();
   };
-  const { name, path, progress, peeledBy = [] } = input;
+  const { name, path, progress, unpackedBy = [] } = input;
   try {
-    const inner = { name, path, peeledBy: [...peeledBy, wrapping.program], stream, progress, close };
+    const inner = { name, path, unpackedBy: [...unpackedBy, wrapping.program], stream, progress, close };
     return await unwrap(inner, warn, depth + 1);
   } catch (error) {
     await stream.close();

@@ -9,8 +9,8 @@ import { plural, printable } from '../../support/units.js';
 import type { Warn } from '../model.js';
 import { looksLikeText } from '../text/encoding.js';
 import type { ByteStream } from './byte-stream.js';
-import type { Input } from './input.js';
-import { cannotUnpack, pipeCommand, type Unpacker, unpacker } from './pipe-advice.js';
+import type { Input, Unpacker } from './input.js';
+import { cannotUnpack, pipeCommand, unpacker } from './pipe-advice.js';
 
 const CHUNK_NAME = /(?:^|\/)chunk\.(\d+)$/;
 const CLUTTER = /^__MACOSX\/|(?:^|\/)(?:\.DS_Store|Thumbs\.db)$/;

@@ -21,8 +21,8 @@ export const marksOfEntry = (entry: number): number => (entry >> MARKS_SHIFT) & 
 /** What is kept of each block, by its number. */
 export const BLOCK_WORDS = 8;
 export const LENGTH = 0;
-export const FIRST_SLOT = 1;
-export const SLOTS = 2;
+export const FIRST_OPERAND = 1;
+export const OPERANDS = 2;
 export const FIRST_ENTRY = 3;
 export const WRITES = 4;
 export const FETCHES = 5;
@@ -32,23 +32,23 @@ const LONGEST_BLOCK = 256;
 /** While a file has no more blocks than this, their numbers take two bytes. */
 export const NARROW_BLOCKS = 1 << 16;
 
-/** A slot is an entry that varies:  its size | its place in the block | its kind. */
-export const SLOT_SIZE_SHIFT = 10;
-export const SLOT_PLACE_AND_KIND = (1 << SLOT_SIZE_SHIFT) - 1;
+/** An operand is an entry that varies:  its size | its place in the block | its kind. */
+export const OPERAND_SIZE_SHIFT = 10;
+export const OPERAND_PLACE_AND_KIND = (1 << OPERAND_SIZE_SHIFT) - 1;
 
 /** The blocks of a file, in order of their numbers. */
 export class BlockList {
   count = 0;
   facts = new Int32Array(0);
-  slots = new Int32Array(0);
+  operands = new Int32Array(0);
   entries = new Int32Array(0);
   entryCount = 0;
-  private slotCount = 0;
+  private operandCount = 0;
 
   append(added: Int32Array): void {
     this.entries = withRoom(this.entries, this.entryCount + added.length);
     this.entries.set(added, this.entryCount);
-    this.slots = withRoom(this.slots, this.slotCount + added.length);
+    this.operands = withRoom(this.operands, this.operandCount + added.length);
     for (const end = this.entryCount + added.length; this.entryCount < end; ) this.describeNext(end);
   }
 
@@ -57,7 +57,7 @@ export class BlockList {
     const facts = withRoom(this.facts, at + BLOCK_WORDS);
     this.facts = facts;
     facts[at + FIRST_ENTRY] = this.entryCount;
-    facts[at + FIRST_SLOT] = this.slotCount;
+    facts[at + FIRST_OPERAND] = this.operandCount;
     for (let entry = 0, place = 0; !(entry & LAST) && this.entryCount < end && place < LONGEST_BLOCK; place++) {
       entry = this.entries[this.entryCount++];
       const kind = kindOfEntry(entry);
@@ -66,8 +66,9 @@ export class BlockList {
       if (kind === FETCH) facts[at + FETCHES]++;
       if (kind === WRITE) facts[at + WRITES]++;
       if (kind === WRITE) facts[at + STORED_BYTES] += size;
-      if (entry & VARIES) this.slots[this.slotCount++] = (size << SLOT_SIZE_SHIFT) | (place << KIND_BITS) | kind;
+      if (entry & VARIES)
+        this.operands[this.operandCount++] = (size << OPERAND_SIZE_SHIFT) | (place << KIND_BITS) | kind;
     }
-    facts[at + SLOTS] = this.slotCount - facts[at + FIRST_SLOT];
+    facts[at + OPERANDS] = this.operandCount - facts[at + FIRST_OPERAND];
   }
 }

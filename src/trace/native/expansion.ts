@@ -1,10 +1,10 @@
-// Makes a chunk's codes from the columns of slots.ts. The work is done in arrays of this module, at the price of a copy,
+// Makes a chunk's codes from the columns of operands.ts. The work is done in arrays of this module, at the price of a copy,
 // because V8 compiles those as constants, which saves more than the copy costs.
 import { bytesOf } from '../../support/arrays.js';
 import { LIMITS } from '../../support/limits.js';
 import { type Codes, FETCH, KIND_BITS, KIND_MASK } from '../model.js';
 import type { ColumnReader, Packed } from './columns.js';
-import { FARTHEST, LONG_GAP, type SlotColumns } from './slots.js';
+import { FARTHEST, LONG_GAP, type OperandColumns } from './operands.js';
 import { Damage } from './values.js';
 
 /** Runs are short and uneven, so a fixed stretch that overshoots costs less than a loop's wrong guesses. */
@@ -16,19 +16,19 @@ const gaps = new Uint8Array(LIMITS.chunkAccesses);
 const longGaps = new Int32Array(LIMITS.chunkAccesses);
 const distances = new Uint8Array(LIMITS.chunkAccesses);
 const farPages = new Int32Array(LIMITS.chunkAccesses);
-/** The codes of the latest slots, without their kinds. */
+/** The codes of the latest operands, without their kinds. */
 const recent = new Int32Array(FARTHEST + 1);
 const wideCodes = new Int32Array(LIMITS.chunkAccesses + FILL_BYTES);
 const narrowCodes = new Uint16Array(wideCodes.buffer);
 const codeBytes = new DataView(wideCodes.buffer);
 
-type Lengths = Record<keyof SlotColumns, number>;
+type Lengths = Record<keyof OperandColumns, number>;
 
-const doesNotFit = (): Damage => new Damage('its slots and runs do not fit its accesses');
+const doesNotFit = (): Damage => new Damage('its operands and runs do not fit its accesses');
 
-/** Each pass is one flat loop: first the fetches, and then the slots over them. */
-export function expand(reader: ColumnReader, column: (name: keyof SlotColumns) => Packed, codes: Codes): void {
-  const load = (name: keyof SlotColumns, into: Uint8Array | Int32Array): number => {
+/** Each pass is one flat loop: first the fetches, and then the operands over them. */
+export function expand(reader: ColumnReader, column: (name: keyof OperandColumns) => Packed, codes: Codes): void {
+  const load = (name: keyof OperandColumns, into: Uint8Array | Int32Array): number => {
     const bytes = reader.bytes(into, column(name));
     if (bytes.length > into.byteLength) throw doesNotFit();
     bytesOf(into).set(bytes);
@@ -49,7 +49,7 @@ export function expand(reader: ColumnReader, column: (name: keyof SlotColumns) =
     lengths.gaps === lengths.distances &&
     longGaps.subarray(0, lengths.longGaps).every((gap) => gap >= 0 && gap < accesses) &&
     (lengths.codeRuns === 0 ? lengths.gaps === accesses : fillFetches(lengths.codeRuns, accesses, width)) &&
-    fillSlots(lengths, accesses, width);
+    fillOperands(lengths, accesses, width);
   if (!fits) throw doesNotFit();
   codes.set((width === 4 ? wideCodes : narrowCodes).subarray(0, accesses));
 }
@@ -80,14 +80,14 @@ function fillPast(word: number, from: number, to: number): void {
   }
 }
 
-function fillSlots(lengths: Lengths, accesses: number, width: number): boolean {
-  const { gaps: slots, longGaps: allLong, farPages: allFar } = lengths;
+function fillOperands(lengths: Lengths, accesses: number, width: number): boolean {
+  const { gaps: operands, longGaps: allLong, farPages: allFar } = lengths;
   const isWide = width === 4;
   recent.fill(0);
   let place = -1;
   let long = 0;
   let far = 0;
-  for (let i = 0; i < slots; i++) {
+  for (let i = 0; i < operands; i++) {
     const gapAndKind = gaps[i];
     const gap = gapAndKind >> KIND_BITS;
     const distance = distances[i];

@@ -5,9 +5,9 @@ import type { Codes } from '../model.js';
 import { NARROW_PAGES } from '../stored.js';
 import type { Packed } from './columns.js';
 import type { Column } from './layout.js';
+import { OperandEncoder } from './operand-encoder.js';
+import type { Runs } from './operands.js';
 import { RunLandmarkFinder } from './run-landmarks.js';
-import { SlotEncoder } from './slot-encoder.js';
-import type { Runs } from './slots.js';
 import type { Zstd } from './zstd.js';
 
 export type Columns = Partial<Record<Column, Uint8Array | Uint16Array | Int32Array>>;
@@ -21,7 +21,7 @@ export interface RawChunk {
 
 export class Packer {
   private readonly finder = new RunLandmarkFinder();
-  private readonly encoder = new SlotEncoder();
+  private readonly encoder = new OperandEncoder();
   private narrowCodes = new Uint16Array(0);
 
   constructor(

@@ -45,13 +45,13 @@ export class PathDecoder {
 
   private follow(
     path: Uint16Array | Int32Array,
-    slotOffsets: Uint16Array,
+    operandOffsets: Uint16Array,
     codes: Codes,
     { offsets, sizes, marks }: AccessDetails,
   ): void {
     const { entries, facts, count } = this.blocks;
     let at = 0;
-    let slot = 0;
+    let operand = 0;
     let otherKinds = 0;
     for (let i = 0; i < path.length; i++) {
       const first = facts[path[i] * BLOCK_WORDS + FIRST_ENTRY];
@@ -59,13 +59,13 @@ export class PathDecoder {
       if (path[i] >>> 0 >= count || at + length > codes.length) throw doesNotFit();
       for (let index = first, end = 0; index < first + length; index++, at++) {
         const entry = entries[index];
-        offsets[at] = (entry & VARIES ? slotOffsets[slot++] : end + entry) & OFFSET_MASK;
+        offsets[at] = (entry & VARIES ? operandOffsets[operand++] : end + entry) & OFFSET_MASK;
         sizes[at] = sizeOfEntry(entry);
         marks[at] = marksOfEntry(entry);
         otherKinds |= kindOfEntry(entry) ^ (codes[at] & KIND_MASK);
         if (!(entry & VARIES)) end = offsets[at] + sizes[at];
       }
     }
-    if (at < codes.length || slot !== slotOffsets.length || otherKinds !== 0) throw doesNotFit();
+    if (at < codes.length || operand !== operandOffsets.length || otherKinds !== 0) throw doesNotFit();
   }
 }

@@ -2,7 +2,7 @@ import { withRoom } from '../../support/arrays.js';
 import { LIMITS } from '../../support/limits.js';
 import { KIND_BITS, KIND_MASK } from '../model.js';
 import { OFFSET_MASK } from './details.js';
-import { FARTHEST, LONG_GAP, type Runs, type SlotColumns } from './slots.js';
+import { FARTHEST, LONG_GAP, type OperandColumns, type Runs } from './operands.js';
 
 // Constants to V8, as in expansion.ts.
 const places = new Int32Array(LIMITS.chunkAccesses);
@@ -13,21 +13,21 @@ const distances = new Uint8Array(LIMITS.chunkAccesses);
 const steps = new Uint16Array(LIMITS.chunkAccesses);
 const farPages = new Int32Array(LIMITS.chunkAccesses);
 
-export class SlotEncoder {
-  /** Slots count on from chunk to chunk, so that nothing has to be cleared. */
-  private lastSlotByPage = new Int32Array(0);
-  private firstSlot = FARTHEST + 1;
+export class OperandEncoder {
+  /** Operands count on from chunk to chunk, so that nothing has to be cleared. */
+  private lastOperandByPage = new Int32Array(0);
+  private firstOperand = FARTHEST + 1;
 
   /** The result is good until the next call of any encoder. */
-  encode(runs: Runs, footprint: number): SlotColumns & { steps: Uint16Array } {
-    const count = runs.slotPlaces.length;
-    places.set(runs.slotPlaces);
-    codes.set(runs.slotCodes);
-    offsets.set(runs.slotOffsets);
+  encode(runs: Runs, footprint: number): OperandColumns & { steps: Uint16Array } {
+    const count = runs.operandPlaces.length;
+    places.set(runs.operandPlaces);
+    codes.set(runs.operandCodes);
+    offsets.set(runs.operandOffsets);
     this.makeRoom(footprint);
     const longGaps = findGaps(count);
-    const far = findDistances(count, this.lastSlotByPage, this.firstSlot);
-    this.firstSlot += count + FARTHEST;
+    const far = findDistances(count, this.lastOperandByPage, this.firstOperand);
+    this.firstOperand += count + FARTHEST;
     return {
       codePages: runs.codePages,
       codeRuns: runs.codeRuns,
@@ -40,10 +40,10 @@ export class SlotEncoder {
   }
 
   private makeRoom(footprint: number): void {
-    this.lastSlotByPage = withRoom(this.lastSlotByPage, footprint);
-    if (this.firstSlot < 2 ** 29) return;
-    this.lastSlotByPage.fill(0);
-    this.firstSlot = FARTHEST + 1;
+    this.lastOperandByPage = withRoom(this.lastOperandByPage, footprint);
+    if (this.firstOperand < 2 ** 29) return;
+    this.lastOperandByPage.fill(0);
+    this.firstOperand = FARTHEST + 1;
   }
 }
 
@@ -64,12 +64,12 @@ function findGaps(count: number): number[] {
 }
 
 /** Returns the number of far pages. */
-function findDistances(count: number, lastSlotByPage: Int32Array, firstSlot: number): number {
+function findDistances(count: number, lastOperandByPage: Int32Array, firstOperand: number): number {
   let far = 0;
-  for (let i = 0, slot = firstSlot | 0; i < count; i++, slot = (slot + 1) | 0) {
+  for (let i = 0, operand = firstOperand | 0; i < count; i++, operand = (operand + 1) | 0) {
     const page = codes[i] >> KIND_BITS;
-    const distance = (slot - lastSlotByPage[page]) | 0;
-    lastSlotByPage[page] = slot;
+    const distance = (operand - lastOperandByPage[page]) | 0;
+    lastOperandByPage[page] = operand;
     if (distance > FARTHEST) {
       farPages[far++] = page;
       distances[i] = 0;
