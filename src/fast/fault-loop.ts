@@ -17,10 +17,11 @@ export function isSimple({ config, memory, mmu, swap, data, ledger, spaces }: Ke
     !config.isLinuxOwn &&
     memory.slotsAreFrames &&
     mmu.config.referenceBit === 'ideal' &&
-    mmu.walksAreAlike &&
+    mmu.walker.walksAreAlike &&
+    !mmu.huge.areEnabled &&
     mmu.config.cores === 1 &&
-    mmu.core.prefetcher === undefined &&
-    mmu.splinters === undefined &&
+    mmu.cores.running.prefetcher === undefined &&
+    !mmu.tags.arePartial &&
     !Number.isFinite(swap.capacity) &&
     !spaces.hasMappings &&
     data === undefined &&

@@ -50,7 +50,7 @@ export class HitLoop implements AccessLoop {
     const [pool, another] = memory.pools;
     this.counts = needs === 'counts' ? new HitCounts(kernel) : undefined;
     this.hits = new HitTable(pages, mmu.entries, needs === 'order' || needs === 'future' || needs === 'counts');
-    mmu.listen({
+    mmu.cores.listeners.push({
       translationChanged: (tag, kinds) => this.hits.translationChanged(tag, kinds),
       allTranslationsChanged: () => this.hits.allTranslationsChanged(),
       beforeCoreChange: () => this.leave(),
@@ -90,9 +90,9 @@ export class HitLoop implements AccessLoop {
   }
 
   private kindsThatCanBeFast(): number {
-    const { tlb, splinters, core, walksAreAlike } = this.mmu;
-    if (splinters || (core.prefetcher && !tlb.second)) return 0;
-    if (tlb.levels.length === 0) return walksAreAlike ? ALL_RIGHTS : 0;
+    const { tlb, tags, cores, walker, huge } = this.mmu;
+    if (tags.arePartial || (cores.running.prefetcher && !tlb.second)) return 0;
+    if (tlb.levels.length === 0) return walker.walksAreAlike && !huge.areEnabled ? ALL_RIGHTS : 0;
     return (tlb.firstLevelFor(READ)?.kinds ?? 0) | (tlb.firstLevelFor(FETCH)?.kinds ?? 0);
   }
 
@@ -150,8 +150,8 @@ export class HitLoop implements AccessLoop {
     const kind = code & KIND_MASK;
     const level = this.mmu.tlb.firstLevelFor(kind);
     const permitted = entries.permits(page, kind);
-    if (level !== undefined && (permitted || !this.mmu.mayHaveHugePages))
-      prepareForAccess(level, this.mmu.tagOf(page), hits);
+    if (level !== undefined && (permitted || !this.mmu.huge.areEnabled))
+      prepareForAccess(level, this.mmu.tags.of(page), hits);
     else if (level !== undefined) prepareForEitherSize(level, page, hits);
     if (permitted) {
       this.processor.translate(page, kind, time);
@@ -173,7 +173,7 @@ export class HitLoop implements AccessLoop {
   private canBeFast(page: number, kind: number): boolean {
     const { mmu } = this;
     if ((this.fastKinds & (1 << kind)) === 0) return false;
-    return !mmu.mayHaveHugePages || mmu.tlb.firstLevelFor(kind)?.cacheFor(mmu.tagOf(page)) !== undefined;
+    return !mmu.huge.areEnabled || mmu.tlb.firstLevelFor(kind)?.cacheFor(mmu.tags.of(page)) !== undefined;
   }
 
   /**
@@ -182,7 +182,7 @@ export class HitLoop implements AccessLoop {
    */
   private canDeferHits(page: number): boolean {
     const { lruPool } = this;
-    if (lruPool === undefined || this.mmu.mayHaveHugePages || this.entries.isMapped(page)) return false;
+    if (lruPool === undefined || this.mmu.huge.areEnabled || this.entries.isMapped(page)) return false;
     if (!lruPool.freeSlots.isEmpty) return true;
     const { reverseMap } = this.kernel.frames;
     const frame = lruPool.residentAt(lruPool.policy.leastRecent?.() ?? NONE);

@@ -3,11 +3,9 @@ import type { KeyTable } from '../support/key-table.js';
 import { ALL_RIGHTS, MAY_FETCH, MAY_READ, MAY_WRITE, WRITE } from '../trace/model.js';
 import { frameBitsOf, type Geometry } from './geometry.js';
 
-// An entry's flags:  7 part of a huge page | 6 dirty | 5 accessed | 4 has tables | 3 mapped | 2..0 rights
+// An entry's flags:  7 part of a huge page | 6 dirty | 5 accessed | 3 mapped | 2..0 rights
 /** The entry holds a frame, even if no rights make it valid. */
 const MAPPED = 1 << 3;
-/** The tables above the entry exist. */
-export const HAS_TABLES = 1 << 4;
 const ACCESSED = 1 << 5;
 const DIRTY = 1 << 6;
 const HUGE = 1 << 7;
@@ -57,7 +55,7 @@ export class Entries {
   /** Writes an entry that is neither accessed nor dirty. */
   set(page: number, frame: number, rights: number): void {
     this.frames[page] = frame;
-    this.flags[page] = (this.flags[page] & HAS_TABLES) | MAPPED | rights;
+    this.flags[page] = MAPPED | rights;
   }
 
   /** Keeps the accessed bit, and the dirty bit if the format has one that a read-only entry can carry. */
@@ -68,7 +66,7 @@ export class Entries {
 
   clear(page: number): void {
     this.frames[page] = 0;
-    this.flags[page] &= HAS_TABLES;
+    this.flags[page] = 0;
   }
 
   isAccessed(page: number): boolean {
@@ -130,15 +128,15 @@ export class Entries {
     this.partsByHead.delete(head);
   }
 
-  hasFlag(page: number, flag: number): boolean {
+  private hasFlag(page: number, flag: number): boolean {
     return (this.flags[page] & flag) !== 0;
   }
 
-  setFlag(page: number, flag: number): void {
+  private setFlag(page: number, flag: number): void {
     this.flags[page] |= flag;
   }
 
-  clearFlag(page: number, flag: number): void {
+  private clearFlag(page: number, flag: number): void {
     this.flags[page] &= ~flag;
   }
 

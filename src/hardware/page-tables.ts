@@ -18,10 +18,21 @@ export interface TableMemory {
 /** Page numbers, from the first to just past the last. */
 export type PageSpan = readonly [first: bigint, end: bigint];
 
-/** The structure above the last-level entries, and the cost of walking it. */
-export interface PageTables {
-  /** Whether each walk of a page reads as many entries as the last did, and changes nothing. */
+/** Counts what walks cost. */
+export interface Walker {
+  /** Whether each walk of a small page reads as many entries as any other, and changes nothing. */
   readonly walksAreAlike: boolean;
+  /** Counts the walk of a mapped page, and returns how many entries of its own tables it read. */
+  countWalk(page: number): number;
+  /** Counts whole walks that use no cache: of an invalid access, or hits when `walksAreAlike`. */
+  countWholeWalks(count: number): void;
+  /** Each core has its own caches. */
+  useCore(core: number): void;
+  resetCounters(): void;
+}
+
+/** The structure above the last-level entries. */
+export interface PageTables extends Walker {
   /** What the tables take now, where they grow with the pages. */
   readonly bytes: number;
   canTranslate(page: number): boolean;
@@ -30,16 +41,10 @@ export interface PageTables {
   /** The page's entry now holds a frame. */
   insert(page: number): void;
   remove(page: number): void;
-  /** Frees a process's tables; `pages` are all of its pages, already removed. */
-  release(pid: number, pages: readonly number[]): void;
+  /** Frees a process's tables, whose pages must have been removed. */
+  release(pid: number): void;
   /** Frees the tables below the root that overlap `unmapped` and lie wholly in `hole`. Says whether there were any. */
   prune(pid: number, unmapped: PageSpan, hole: PageSpan): boolean;
-  /** Counts the walk of a mapped page, and returns how many entries it read. */
-  countWalk(page: number): number;
-  /** Each core has its own walk cache. */
-  useCore(core: number): void;
-  /** Counts whole walks that use no cache: of an invalid access, or hits when `walksAreAlike`. */
-  countWholeWalks(count: number): void;
   /** Follows the entries from the root, as hardware does. It counts nothing, and stops where one is missing. */
   walk(page: number): EntryRead[];
   /** The page number's indices, from the top. */
@@ -51,5 +56,4 @@ export interface PageTables {
   /** From the top. */
   entryReadsByLevel(): number[];
   memory(): TableMemory;
-  resetCounters(): void;
 }

@@ -10,9 +10,9 @@ export const PREFETCHERS = ['none', 'next', 'stride'] as const;
 export class Prefetcher {
   issued = 0;
   useful = 0;
-  /** Hear of the first hit on a fetched entry, and of each page that is fetched. */
-  onUseful?: () => void;
-  onFetch?: (page: number) => void;
+  /** Of the latest access: whether it was the first to hit a fetched entry, and the page that was fetched after it, or -1. */
+  wasUseful = false;
+  fetched = NONE;
   /** By tag: the resets before it was fetched. */
   private readonly unused = new Map<number, number>();
   private resets = 0;
@@ -30,9 +30,10 @@ export class Prefetcher {
   observe(tag: number, kind: number, isHit: boolean): void {
     const fetchedIn = this.unused.get(tag);
     this.unused.delete(tag);
-    if (isHit && fetchedIn === undefined) return;
+    this.wasUseful = isHit && fetchedIn !== undefined;
+    this.fetched = NONE;
+    if (isHit && !this.wasUseful) return;
     if (isHit && fetchedIn === this.resets) this.useful++;
-    if (isHit) this.onUseful?.();
     const page = tag & ~HUGE_TAG;
     const distance = this.followsStrides ? this.strideTo(page) : tag < HUGE_TAG ? 1 : HUGE_PAGES;
     const { owner, high, low } = this.pages;
@@ -44,7 +45,12 @@ export class Prefetcher {
     level.fill(wanted);
     this.unused.set(wanted, this.resets);
     this.issued++;
-    this.onFetch?.(target);
+    this.fetched = target;
+  }
+
+  forgetLatest(): void {
+    this.wasUseful = false;
+    this.fetched = NONE;
   }
 
   /** What was fetched before stays in the TLB, and is neither useful nor useless. */

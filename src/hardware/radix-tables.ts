@@ -1,7 +1,7 @@
 import { grown, NONE, sum, withRoom } from '../support/arrays.js';
 import { KeyTable } from '../support/key-table.js';
 import { fitsInBits, joinHalves, larger, lowAfterShift, lowHalf, smaller, TWO_TO_32 } from '../support/wide.js';
-import { type Entries, HAS_TABLES } from './entries.js';
+import type { Entries } from './entries.js';
 import { type Geometry, isCanonical } from './geometry.js';
 import type { EntryRead, PageSpan, PageTables, TableMemory } from './page-tables.js';
 import { type CacheShape, TagCache } from './tag-cache.js';
@@ -12,7 +12,7 @@ const DEEPEST_WALK = 16;
 interface Space {
   /** The second is for the upper half of the address space, where the architecture has one. */
   roots: [number, number];
-  tables: number;
+  tables: Set<number>;
   bytes: number;
 }
 
@@ -29,7 +29,8 @@ export class RadixTables implements PageTables {
   private pointers = new Int32Array(64);
   /** By table: a page that it leads to, which tells its process and its place. */
   private pageUnder = new Int32Array(64);
-  private lastTableOf = new Int32Array(0);
+  /** By page: its last table plus one, or 0 until it has had one. */
+  private lastTables = new Int32Array(0);
   private readonly spaces = new Map<number, Space>();
   /** By height above the last level, less one. */
   private caches: TagCache[];
@@ -58,7 +59,7 @@ export class RadixTables implements PageTables {
     this.firstTableAddress = Math.ceil(frameBytes / this.stride) * this.stride;
     this.pointerFlags = lowHalf(geometry.format.table);
     pages.onGrowth((capacity) => {
-      this.lastTableOf = grown(this.lastTableOf, capacity);
+      this.lastTables = grown(this.lastTables, capacity);
     });
   }
 
@@ -71,25 +72,26 @@ export class RadixTables implements PageTables {
     return this.geometry.organisation === 'growing' || this.fits(page);
   }
 
+  /** Whether the page has been given tables, which are still there. */
+  hasTablesFor(page: number): boolean {
+    return this.lastTables[page] !== 0 && this.pointers[2 * this.lastTableOf(page)] !== 0;
+  }
+
   prepare(page: number): void {
-    if (!this.entries.hasFlag(page, HAS_TABLES)) this.addTablesFor(page);
+    if (this.hasTablesFor(page)) return;
+    if (!this.fits(page)) this.growFor(page);
+    this.build(page);
   }
 
   insert(page: number): void {
     this.prepare(page);
   }
 
-  private addTablesFor(page: number): void {
-    if (!this.fits(page)) this.growFor(page);
-    this.build(page);
-    this.entries.setFlag(page, HAS_TABLES);
-  }
-
   /** Tables stay until they are pruned, or their process exits. */
   remove(): void {}
 
-  release(pid: number, pages: readonly number[]): void {
-    for (const page of pages) this.entries.clearFlag(page, HAS_TABLES);
+  release(pid: number): void {
+    for (const table of this.spaces.get(pid)?.tables ?? []) this.pointers.fill(0, 2 * table, 2 * table + 2);
     this.bytes -= this.spaces.get(pid)?.bytes ?? 0;
     this.spaces.delete(pid);
   }
@@ -97,9 +99,9 @@ export class RadixTables implements PageTables {
   prune(pid: number, unmapped: PageSpan, hole: PageSpan): boolean {
     const space = this.spaces.get(pid);
     if (!space) return false;
-    const before = space.tables;
+    const before = space.tables.size;
     for (const root of space.roots) if (root !== NONE) this.pruneUnder(space, root, 0, unmapped, hole);
-    return space.tables < before;
+    return space.tables.size < before;
   }
 
   countWalk(page: number): number {
@@ -164,7 +166,7 @@ export class RadixTables implements PageTables {
   }
 
   uncacheTableOf(page: number): void {
-    if (!this.walksAreAlike) this.uncache(this.lastTableOf[page], 0);
+    if (!this.walksAreAlike) this.uncache(this.lastTableOf(page), 0);
   }
 
   entryReadsByLevel(): number[] {
@@ -175,7 +177,7 @@ export class RadixTables implements PageTables {
 
   memory(): TableMemory {
     return {
-      tables: sum([...this.spaces.values()].map(({ tables }) => tables)),
+      tables: sum([...this.spaces.values()].map(({ tables }) => tables.size)),
       bytes: this.bytes,
       peakBytes: this.peakBytes,
     };
@@ -197,6 +199,10 @@ export class RadixTables implements PageTables {
       const cache = caches?.[height];
       cache?.drop(cache.setOf(0, this.links.low[table]), table);
     }
+  }
+
+  private lastTableOf(page: number): number {
+    return this.lastTables[page] - 1;
   }
 
   private fits(page: number): boolean {
@@ -222,7 +228,7 @@ export class RadixTables implements PageTables {
   }
 
   private spaceOf(pid: number): Space {
-    const space = this.spaces.get(pid) ?? { roots: [NONE, NONE], tables: 0, bytes: 0 };
+    const space = this.spaces.get(pid) ?? { roots: [NONE, NONE], tables: new Set(), bytes: 0 };
     this.spaces.set(pid, space);
     return space;
   }
@@ -244,7 +250,7 @@ export class RadixTables implements PageTables {
     this.pointers[2 * table] = addressField | this.pointerFlags;
     this.pointers[2 * table + 1] = addressField / TWO_TO_32;
     const bytes = 2 ** this.levels[depth] * format.bytes;
-    space.tables++;
+    space.tables.add(table);
     space.bytes += bytes;
     this.bytes += bytes;
     this.peakBytes = Math.max(this.peakBytes, this.bytes);
@@ -270,21 +276,12 @@ export class RadixTables implements PageTables {
 
   /** It must be empty. */
   private free(space: Space, table: number, depth: number): void {
-    const { pages } = this;
-    const entryCount = 2 ** this.levels[depth];
-    const height = this.levels.length - 1 - depth;
     this.pointers.fill(0, 2 * table, 2 * table + 2);
-    this.uncache(table, height);
-    const bytes = entryCount * this.geometry.format.bytes;
-    space.tables--;
+    this.uncache(table, this.levels.length - 1 - depth);
+    const bytes = 2 ** this.levels[depth] * this.geometry.format.bytes;
+    space.tables.delete(table);
     space.bytes -= bytes;
     this.bytes -= bytes;
-    if (height > 0) return;
-    const known = this.pageUnder[table];
-    for (let index = 0; index < entryCount; index++) {
-      const page = pages.find(pages.owner[known], pages.high[known], (pages.low[known] & -entryCount) | index);
-      if (page !== NONE) this.entries.clearFlag(page, HAS_TABLES);
-    }
   }
 
   private build(page: number): void {
@@ -296,7 +293,7 @@ export class RadixTables implements PageTables {
       table = this.childOf(space, table, this.indexOf(page, shift, levels[depth - 1]), depth);
       this.pageUnder[table] = page;
     }
-    if (!this.walksAreAlike) this.lastTableOf[page] = table;
+    this.lastTables[page] = table + 1;
   }
 
   /** The old root's two halves part under a new one, so all tables are built again. It happens a few times at most. */
@@ -305,17 +302,17 @@ export class RadixTables implements PageTables {
       this.levels = [this.levels[0], ...this.levels];
       this.indexBits = sum(this.levels);
     }
+    this.lastTables = this.lastTables.map((table, known) => (this.hasTablesFor(known) ? table : 0));
     this.links = new KeyTable('page tables');
     this.spaces.clear();
     this.bytes = 0;
     for (const core of this.cachesByCore.keys()) this.flushCache(core);
-    for (let known = 0; known < this.pages.count; known++)
-      if (this.entries.hasFlag(known, HAS_TABLES)) this.build(known);
+    for (let known = 0; known < this.pages.count; known++) if (this.lastTables[known] !== 0) this.build(known);
   }
 
   /** The lowest cached entry spares all above it; each entry that is read is cached. Returns the level of the first. */
   private walkThroughCaches(page: number, skipped: number): number {
-    let table = skipped ? this.links.owner[this.lastTableOf[page]] : this.lastTableOf[page];
+    let table = skipped ? this.links.owner[this.lastTableOf(page)] : this.lastTableOf(page);
     for (let height = skipped; height < this.caches.length; height++) {
       const cache = this.caches[height];
       if (cache.lookUp(cache.setOf(0, this.links.low[table]), table)) return height + 1;

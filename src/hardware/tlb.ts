@@ -91,13 +91,16 @@ export class TlbLevel {
 export class Tlb {
   readonly levels: TlbLevel[];
   readonly second?: TlbLevel;
-  listener?: TranslationListener;
   invalidations = 0;
   flushes = 0;
   private readonly forFetches?: TlbLevel;
   private readonly forData?: TlbLevel;
 
-  constructor(specs: TlbLevelSpec[], pages: KeyTable) {
+  constructor(
+    specs: TlbLevelSpec[],
+    pages: KeyTable,
+    private readonly listeners: TranslationListener[] = [],
+  ) {
     this.levels = specs.map((spec) => new TlbLevel(spec, pages));
     this.forFetches = this.levels.find(({ kinds }) => kinds & MAY_FETCH);
     this.forData = this.levels.find(({ kinds }) => kinds & MAY_READ);
@@ -118,7 +121,9 @@ export class Tlb {
     const first = this.firstLevelFor(kind);
     if (first !== undefined) {
       if (first.access(tag)) return true;
-      if (first.replaced !== NONE) this.listener?.translationChanged(first.replaced, first.kinds);
+      const { listeners } = this;
+      for (let i = 0; i < listeners.length && first.replaced !== NONE; i++)
+        listeners[i].translationChanged(first.replaced, first.kinds);
     }
     return this.second?.access(tag) ?? false;
   }
@@ -138,7 +143,7 @@ export class Tlb {
   flush(): void {
     this.flushes++;
     for (const level of this.levels) level.flush();
-    this.listener?.allTranslationsChanged();
+    for (const listener of this.listeners) listener.allTranslationsChanged();
   }
 
   resetCounters(): void {

@@ -92,7 +92,7 @@ function fillTlb({ kernel: { mmu } }: Simulation, pages: Map<string, number>): v
   if (pages.size === 0) return;
   const { levels } = mmu.tlb;
   if (levels.length === 0) throw new MmulabError('--in-tlb needs a TLB, and --tlb is none');
-  if (mmu.splinters) throw new MmulabError('--in-tlb needs whole pages; make --nested as large as --page-size');
+  if (mmu.tags.arePartial) throw new MmulabError('--in-tlb needs whole pages; make --nested as large as --page-size');
   for (const page of pages.values()) for (const level of levels) level.fill(page);
   for (const [label, page] of pages)
     if (!levels.some((level) => level.holds(page)))

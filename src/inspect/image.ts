@@ -1,4 +1,4 @@
-import { HAS_TABLES, HUGE_PAGES } from '../hardware/entries.js';
+import { HUGE_PAGES } from '../hardware/entries.js';
 import { frameBitsOf } from '../hardware/geometry.js';
 import { RadixTables } from '../hardware/radix-tables.js';
 import type { Simulation } from '../machine/simulation.js';
@@ -35,7 +35,7 @@ export interface Dump {
 
 function checkBase({ config, kernel }: Simulation, tables: RadixTables, base: bigint): void {
   const { format, pageBits } = config.settings.geometry;
-  const alignment = Math.max(2 ** pageBits * (kernel.mmu.mayHaveHugePages ? HUGE_PAGES : 1), tables.extent.alignment);
+  const alignment = Math.max(2 ** pageBits * (kernel.mmu.huge.areEnabled ? HUGE_PAGES : 1), tables.extent.alignment);
   if (base % BigInt(alignment) !== 0n)
     throw new MmulabError(`--base must be a multiple of ${formatSize(alignment)}, to keep frames and tables aligned`);
   if (base + BigInt(tables.extent.end) > 1n << BigInt(format.physicalBits)) {
@@ -46,7 +46,7 @@ function checkBase({ config, kernel }: Simulation, tables: RadixTables, base: bi
 }
 
 /** Every entry that a walk can reach, with its address field moved up by `base`. */
-function writeTables({ pages, kernel, config }: Simulation, tables: RadixTables, base: bigint, file: OutputFile): void {
+function writeTables({ pages, config }: Simulation, tables: RadixTables, base: bigint, file: OutputFile): void {
   const { geometry } = config.settings;
   const { bytes, addressAt } = geometry.format;
   const tableShift = (base >> 12n) << BigInt(addressAt);
@@ -54,7 +54,7 @@ function writeTables({ pages, kernel, config }: Simulation, tables: RadixTables,
   const written = new Set<bigint>();
   const entry = Buffer.alloc(8);
   for (let page = 0; page < pages.count; page++) {
-    if (!kernel.mmu.entries.hasFlag(page, HAS_TABLES)) continue;
+    if (!tables.hasTablesFor(page)) continue;
     for (const { address, value, pointsTo } of tables.walk(page)) {
       if (value === 0n || written.has(address)) continue;
       if (pointsTo === 'table') written.add(address);

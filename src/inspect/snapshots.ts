@@ -37,7 +37,7 @@ export function withSnapshots(simulation: Simulation, trace: Trace, inner: Watch
       tlb: mmu.tlb.levels.flatMap((level) =>
         known
           .filter((page) => entries.headOf(page) === page || touched.has(page))
-          .flatMap((page) => (mmu.splinters?.piecesOf(page) ?? [mmu.tagOf(page)]).map((tag) => ({ page, tag })))
+          .flatMap((page) => mmu.tags.allOf(page).map((tag) => ({ page, tag })))
           .filter(({ tag }) => level.holds(tag))
           .map(({ page, tag }) => ({
             level: level.spec.name,

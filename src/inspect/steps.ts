@@ -89,7 +89,7 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
         victims,
         written: outcome.written.map((write) => label(write.page)),
         tlbHit: mmu.walks === walksBefore,
-        ...(mmu.config.cores > 1 && { core: mmu.core.id }),
+        ...(mmu.config.cores > 1 && { core: mmu.cores.running.id }),
         ...(mmu.entries.isHuge(page) && { huge: true }),
         ...traffic.after(),
         frame: mmu.entries.permits(page, kind) ? mmu.entries.frameOf(page) : null,

@@ -1,4 +1,5 @@
 import type { Mmu } from '../hardware/mmu.js';
+import { NONE } from '../support/arrays.js';
 
 /** What went on in the TLBs around one access, besides its look-up. Each is there only if it happened. */
 export interface TlbTraffic {
@@ -16,7 +17,7 @@ export function watchTlbTraffic(mmu: Mmu, label: (page: number) => string): { be
   let traffic: TlbTraffic = {};
   let seen = 0;
   function noteShootdowns(key: 'shootdowns' | 'shootdownsBefore'): void {
-    const sent = mmu.shootdowns?.everSent ?? 0;
+    const sent = mmu.cores.shootdowns?.everSent ?? 0;
     if (sent > seen) traffic[key] = sent - seen;
     seen = sent;
   }
@@ -24,17 +25,13 @@ export function watchTlbTraffic(mmu: Mmu, label: (page: number) => string): { be
     before() {
       traffic = {};
       noteShootdowns('shootdownsBefore');
-      const { prefetcher } = mmu.core;
-      if (!prefetcher) return;
-      prefetcher.onUseful = () => {
-        traffic.prefetchHit = true;
-      };
-      prefetcher.onFetch = (page) => {
-        traffic.prefetched = label(page);
-      };
+      mmu.cores.running.prefetcher?.forgetLatest();
     },
     after() {
+      const { prefetcher } = mmu.cores.running;
       noteShootdowns('shootdowns');
+      if (prefetcher?.wasUseful) traffic.prefetchHit = true;
+      if (prefetcher && prefetcher.fetched !== NONE) traffic.prefetched = label(prefetcher.fetched);
       return traffic;
     },
   };

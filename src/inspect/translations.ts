@@ -1,5 +1,5 @@
 import { type EntryFormat, X86_64 } from '../hardware/entry-formats.js';
-import type { Host } from '../hardware/host.js';
+import { Host } from '../hardware/host.js';
 import type { EntryRead } from '../hardware/page-tables.js';
 import { collectOutcomes, type Outcome } from '../machine/outcome.js';
 import type { Simulation, Watcher } from '../machine/simulation.js';
@@ -74,6 +74,7 @@ function withHostWalks(host: Host, walk: WalkedEntry[], physical: bigint | null)
 /** Watches a replay, and adds to `translations` after each access. */
 export function recordTranslations(simulation: Simulation, trace: Trace, translations: Translation[]): Watcher {
   const { mmu, data, spaces } = simulation.kernel;
+  const host = mmu.walker instanceof Host ? mmu.walker : undefined;
   const { format } = simulation.config.settings.geometry;
   const label = pageLabeller(trace, simulation);
   const takeOutcome = collectOutcomes(simulation);
@@ -95,7 +96,7 @@ export function recordTranslations(simulation: Simulation, trace: Trace, transla
       const frame = mmu.entries.permits(page, kind) ? mmu.entries.frameOf(page) : null;
       const answers = mmu.tlb.pathFor(kind).map((level, index) => ({
         level: level.spec.name,
-        set: level.setNumberOf(mmu.tagOf(page)),
+        set: level.setNumberOf(mmu.tags.of(page)),
         hit: level.misses === missesBefore[index],
       }));
       const firstHit = answers.findIndex(({ hit }) => hit);
@@ -109,8 +110,8 @@ export function recordTranslations(simulation: Simulation, trace: Trace, transla
         kind: KIND_NAMES[kind],
         virtual: formatHex(virtual),
         physical: physical === null ? null : formatHex(physical),
-        ...(mmu.host && physical !== null && { hostPhysical: formatHex(mmu.host.addressOf(physical)) }),
-        ...(mmu.config.cores > 1 && { core: mmu.core.id }),
+        ...(host && physical !== null && { hostPhysical: formatHex(host.addressOf(physical)) }),
+        ...(mmu.config.cores > 1 && { core: mmu.cores.running.id }),
         ...(mmu.entries.isHuge(page) && { huge: true }),
         ...traffic.after(),
         value: frame === null || !data ? null : (data.bytesOf(frame)[offset] << 24) >> 24,
@@ -119,7 +120,7 @@ export function recordTranslations(simulation: Simulation, trace: Trace, transla
         offset,
         frame,
         tlb: firstHit < 0 ? answers : answers.slice(0, firstHit + 1),
-        walk: mmu.host ? withHostWalks(mmu.host, walk, physical) : walk,
+        walk: host ? withHostWalks(host, walk, physical) : walk,
         fault,
         cause,
         evicted: victims.map(label),

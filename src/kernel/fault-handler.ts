@@ -83,7 +83,7 @@ export class FaultHandler {
     }
     if (spaces.dataPageOf(page) === NO_DATA) {
       const { mmu, hugePages } = this.kernel;
-      const mayBeHuge = mmu.mayHaveHugePages && (!mapping.implicit || this.isAnonymous(kind, mapping));
+      const mayBeHuge = mmu.huge.areEnabled && (!mapping.implicit || this.isAnonymous(kind, mapping));
       const hugeCause = mayBeHuge || mapping.huge === 'explicit' ? hugePages.serve(page, kind, mapping, time) : NONE;
       if (hugeCause !== NONE) return hugeCause;
       spaces.setDataPage(page, this.firstDataPage(page, kind, mapping));
@@ -183,7 +183,7 @@ export class FaultHandler {
     // The bytes are taken first, as finding a frame for them may evict the original.
     const bytes = data?.copyOf(this.spaces.dataPageOf(page), page);
     if (cause !== ZERO_FILL) this.kernel.ledger.transfers.extraFills++;
-    this.kernel.mmu.onUse?.(page);
+    this.kernel.hugePages.noteUse(page);
     mapper.detach(page, 'copyOnWrite');
     this.spaces.setDataPage(page, this.dataPages.create(ANONYMOUS));
     this.bringIn(page, WRITE, mapping, pool, time, bytes);

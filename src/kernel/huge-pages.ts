@@ -23,19 +23,16 @@ export class HugePages {
   untouched = 0;
   /** By data page, as a part may be used through any process's entry, and at any address. */
   private isUntouched = new Uint8Array(0);
-  /** Changed in this operation. The MMU splits a huge page at any change, and those that changed as a whole are joined again. */
-  private readonly inDoubt: { parts: Int32Array; wasHuge: boolean }[] = [];
 
   constructor(private readonly kernel: Kernel) {
-    kernel.mmu.onSplit = (parts) => this.inDoubt.push({ parts, wasHuge: true });
     if (kernel.config.thp !== 'never') this.enable();
   }
 
   enable(): void {
     const { mmu, memory } = this.kernel;
-    if (!hasHugePages(mmu.config.geometry)) return;
-    mmu.mayHaveHugePages = true;
-    mmu.onUse = (page) => this.noteUse(page);
+    if (!hasHugePages(mmu.config.geometry) || mmu.huge.areEnabled) return;
+    mmu.huge.areEnabled = true;
+    mmu.observers.push((page) => this.noteUse(page));
     memory.onDestroy = (dataPage) => {
       if (this.isUntouched[dataPage]) this.isUntouched[dataPage] = 0;
     };
@@ -52,7 +49,7 @@ export class HugePages {
   serve(page: number, kind: number, mapping: Mapping, time: number): number {
     const { spaces, memory, mapper, mmu, ledger, frames } = this.kernel;
     if (!this.isWanted(mapping)) return NONE;
-    if (!mmu.mayHaveHugePages) return this.fallBack(page, mapping, 'machine');
+    if (!mmu.huge.areEnabled) return this.fallBack(page, mapping, 'machine');
     if (mapping.store?.isFile && !mapping.implicit) return this.fallBack(page, mapping, 'file');
     if (!this.isVacant(page, mapping)) return this.fallBack(page, mapping, 'range');
     if (mapping.store && !mapping.implicit) {
@@ -66,7 +63,7 @@ export class HugePages {
         spaces.setDataPage(part, mapper.zeroPage);
         mapper.map(part, spaces.mappingOf(part) ?? mapping);
       }
-      mmu.join(parts, hugeZeroFrame(frames.count));
+      mmu.huge.join(parts, hugeZeroFrame(frames.count));
       mmu.entries.setAccessed(page);
       ledger.transfers.extraFills--;
       return ZERO_FILL;
@@ -89,13 +86,13 @@ export class HugePages {
   /** The page has been given the first frame of a huge page, by a fork or a move. */
   noteCopy(page: number): void {
     if (this.kernel.pages.low[page] % HUGE_PAGES === 0)
-      this.inDoubt.push({ parts: this.partsAround(page), wasHuge: false });
+      this.kernel.mmu.huge.changed.push({ parts: this.partsAround(page), wasHuge: false });
   }
 
   review(): void {
     const { mmu, ledger, frames, spaces } = this.kernel;
     const { entries } = mmu;
-    for (const { parts, wasHuge } of this.inDoubt.splice(0)) {
+    for (const { parts, wasHuge } of this.kernel.mmu.huge.changed.splice(0)) {
       const [head] = parts;
       const isZero = entries.frameOf(head) >= frames.count;
       const first = isZero ? hugeZeroFrame(frames.count) : entries.frameOf(head);
@@ -103,7 +100,7 @@ export class HugePages {
         entries.isMapped(part) &&
         entries.rightsOf(part) === entries.rightsOf(head) &&
         (isZero ? entries.frameOf(part) >= frames.count : entries.frameOf(part) === first + index);
-      if (first % HUGE_PAGES === 0 && parts.every(isInPlace)) mmu.join(parts, first);
+      if (first % HUGE_PAGES === 0 && parts.every(isInPlace)) mmu.huge.join(parts, first);
       else if (wasHuge && parts.some((part) => spaces.dataPageOf(part) !== NO_DATA)) ledger.huge.splits++;
     }
   }
@@ -169,7 +166,7 @@ export class HugePages {
       spaces.setDataPage(part, shared[index]);
       if (mapping) mapper.mapUnasked(part, mapping);
     }
-    mmu.join(parts, dataPages.frameOf(shared[0]));
+    mmu.huge.join(parts, dataPages.frameOf(shared[0]));
     mmu.entries.setAccessed(page);
     mmu.entries.noteKind(page, kind);
     memory.touch(page, time);
@@ -196,7 +193,7 @@ export class HugePages {
       this.isUntouched = withRoom(this.isUntouched, dataPage + 1);
       this.isUntouched[dataPage] = 1;
     }
-    mmu.join(parts, first);
+    mmu.huge.join(parts, first);
     mmu.entries.setAccessed(page);
     mmu.entries.noteKind(page, kind);
     for (const part of parts) if (part !== page) memory.admit(pool, mmu.entries.frameOf(part), time);

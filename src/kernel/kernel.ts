@@ -97,8 +97,8 @@ export class Kernel {
 
   /** After a fault, a system call or a tick. */
   endOperation(): void {
-    if (this.mmu.mayHaveHugePages) this.hugePages.review();
-    this.mmu.shootdowns?.send();
+    if (this.mmu.huge.areEnabled) this.hugePages.review();
+    this.mmu.cores.shootdowns?.send();
   }
 
   /** The frames that page tables and compressed pages take. */

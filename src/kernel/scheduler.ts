@@ -18,15 +18,15 @@ export class Scheduler {
     const { running, coreByThread } = this.processOf(pid);
     const core = coreByThread.get(running) ?? this.threads++ % mmu.config.cores;
     coreByThread.set(running, core);
-    mmu.useCore(core);
-    if ((this.pidByCore[core] ?? pid) !== pid) mmu.switchSpace();
+    mmu.cores.use(core);
+    if ((this.pidByCore[core] ?? pid) !== pid) mmu.cores.switchSpace();
     this.pidByCore[core] = pid;
-    mmu.shootdowns?.noteRun(pid, core);
+    mmu.cores.shootdowns?.noteRun(pid, core);
   }
 
   /** After `exec`, the thread that called it is the process's first and only one. */
   keepOnlyRunning(pid: number): void {
-    this.processes.set(pid, { running: 0, coreByThread: new Map([[0, this.mmu.core.id]]) });
+    this.processes.set(pid, { running: 0, coreByThread: new Map([[0, this.mmu.cores.running.id]]) });
   }
 
   forget(pid: number): void {

@@ -94,14 +94,14 @@ export class SystemCalls {
   exit(): void {
     const { spaces, mmu } = this.kernel;
     this.unmap(this.running, 0n, END_OF_MEMORY);
-    mmu.tables.release(this.running, spaces.pagesIn(this.running, 0n, END_OF_MEMORY));
+    mmu.tables.release(this.running);
     spaces.spaces.delete(this.running);
     this.kernel.endOperation();
-    mmu.shootdowns?.forget(this.running);
+    mmu.cores.shootdowns?.forget(this.running);
   }
 
   private switchTo(pid: number): void {
-    if (pid !== this.running && !this.scheduler) this.kernel.mmu.switchSpace();
+    if (pid !== this.running && !this.scheduler) this.kernel.mmu.cores.switchSpace();
     this.running = pid;
   }
 

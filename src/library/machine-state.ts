@@ -77,9 +77,8 @@ export function tlbOf(simulation: Simulation): TlbEntry[] {
   // The parts of a huge page have one tag, which goes by the first of them.
   const pageByTag = new Map<number, number>();
   for (const page of pagesInUse(simulation))
-    for (const tag of mmu.splinters?.piecesOf(page) ?? [mmu.tagOf(page)])
-      if (!pageByTag.has(tag)) pageByTag.set(tag, page);
-  return mmu.cores.flatMap(({ id, tlb }) =>
+    for (const tag of mmu.tags.allOf(page)) if (!pageByTag.has(tag)) pageByTag.set(tag, page);
+  return mmu.cores.all.flatMap(({ id, tlb }) =>
     tlb.levels.flatMap((level) =>
       [...pageByTag]
         .filter(([tag]) => level.holds(tag))

@@ -1,3 +1,4 @@
+import { Host } from '../hardware/host.js';
 import { CLEANED } from '../kernel/frame-table.js';
 import { type Account, accountKey, CAUSES, classOf, type FaultClass } from '../kernel/ledger.js';
 import { ratio, sum } from '../support/arrays.js';
@@ -133,7 +134,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
   const writeBacks = { ...writes, stalled, background, onUnmap, wasted: ledger.wastedWrites + frames.dirtiedAgain };
   const tlb = tlbOf(mmu, accesses);
   const entryReadsByLevel = mmu.tables.entryReadsByLevel();
-  const { host } = mmu;
+  const host = mmu.walker instanceof Host ? mmu.walker : undefined;
   const walks = {
     count: mmu.walks,
     entryReads: sum(entryReadsByLevel) + (host?.entryReads ?? 0),

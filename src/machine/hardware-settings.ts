@@ -1,7 +1,7 @@
+import { type MmuConfig, REFERENCE_MODES, SWITCH_MODES } from '../hardware/config.js';
 import { HUGE_BITS } from '../hardware/entries.js';
 import { type Geometry, hasHugePages, resolveGeometry } from '../hardware/geometry.js';
 import { HOST_PAGE_BITS } from '../hardware/host.js';
-import { type MmuConfig, REFERENCE_MODES, SWITCH_MODES } from '../hardware/mmu.js';
 import { PREFETCHERS } from '../hardware/prefetcher.js';
 import { levelsFor, parseNestedTlb, parseTlb, parseWalkCache } from '../hardware/tlb-spec.js';
 import { MmulabError, oneOf } from '../support/errors.js';

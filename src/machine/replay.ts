@@ -71,7 +71,7 @@ async function framesForAll(
     // The readahead window shrinks in a memory of under four times its size.
     const needed = Math.max(footprint, memory.peakInUse, ledger.readAhead > 0 ? 4 * settings.readahead : 0);
     // Runs must be aligned and whole, so the peak may not be enough.
-    return mmu.mayHaveHugePages && ledger.huge.faults > 0 ? frames : needed;
+    return mmu.huge.areEnabled && ledger.huge.faults > 0 ? frames : needed;
   }
 }
 

@@ -97,7 +97,7 @@ export class Simulation {
     const framesWithZeroPage =
       settings.thp === 'never' ? frames + Number(settings.os === 'linux') : hugeZeroFrame(frames) + HUGE_PAGES;
     checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
-    const mmu = new Mmu(settings, this.pages, framesWithZeroPage);
+    const mmu = new Mmu(settings, this.pages, framesWithZeroPage, () => this.offsetAt(this.plain.time));
     const shortcuts = config.isPlain ? undefined : new Shortcuts();
     const createPolicy = policyMaker(config, shortcuts);
     this.kernel = new Kernel(
@@ -109,7 +109,6 @@ export class Simulation {
     this.calls = new SystemCalls(this.kernel);
     this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs));
     this.shortcuts = shortcuts;
-    mmu.offsetOfAccess = () => this.offsetAt(this.plain.time);
     const needs = config.tellsEveryHit && hearsOfHits(policy.needs) ? 'accesses' : policy.needs;
     shortcuts?.attach(this.kernel, this.plain, needs, settings.cleaner === undefined);
     this.tickInterval = this.kernel.memory.pools[0].policy.tickInterval ?? Number.POSITIVE_INFINITY;

@@ -1,3 +1,4 @@
+import type { Core } from '../hardware/cores.js';
 import { HUGE_PAGES } from '../hardware/entries.js';
 import type { Mmu } from '../hardware/mmu.js';
 import { SHOOTDOWN_CAUSES } from '../hardware/shootdowns.js';
@@ -14,7 +15,7 @@ function shapeOf(
   const entryBytes = 2 ** Math.min(geometry.pageBits, hostPageBits);
   const { name, entries, ways, replacement } = spec;
   const shape = { name, entries, ways, replacement, reachBytes: entries * entryBytes };
-  if (!mmu.mayHaveHugePages) return shape;
+  if (!mmu.huge.areEnabled) return shape;
   if (!hugeCache) return { ...shape, huge: null };
   const { length } = hugeCache.tags;
   return {
@@ -31,14 +32,14 @@ function shapeOf(
 /** Over all cores. Only misses are counted as they happen; the hits are whatever else reached a level. */
 export function tlbOf(mmu: Mmu, accesses: Report['accesses']): Report['tlb'] {
   const { levels, second } = mmu.tlb;
-  const overCores = (count: (core: Mmu['core']) => number | undefined): number =>
-    sum(mmu.cores.map((core) => count(core) ?? 0));
+  const overCores = (count: (core: Core) => number | undefined): number =>
+    sum(mmu.cores.all.map((core) => count(core) ?? 0));
   const byKind = { [READ]: accesses.read, [WRITE]: accesses.write, [FETCH]: accesses.fetch };
   const servedBy = (kinds: number): number =>
     sum(([READ, WRITE, FETCH] as const).map((kind) => (kinds & (1 << kind) ? byKind[kind] : 0)));
   const misses = levels.map((_, index) => overCores(({ tlb }) => tlb.levels[index].misses));
   const firstHits = sum(levels.map((level, index) => (level === second ? 0 : servedBy(level.kinds) - misses[index])));
-  const byCause = SHOOTDOWN_CAUSES.map((cause) => [cause, mmu.shootdowns?.counts.get(cause) ?? 0] as const);
+  const byCause = SHOOTDOWN_CAUSES.map((cause) => [cause, mmu.cores.shootdowns?.counts.get(cause) ?? 0] as const);
   const useful = overCores(({ prefetcher }) => prefetcher?.useful);
   return {
     hits: accesses.total - mmu.walks,

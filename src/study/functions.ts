@@ -37,7 +37,7 @@ export class FunctionProfile {
     const noteStore = (page: number): void => {
       this.dirtierByFrame.set(mmu.entries.frameOf(page), this.siteAt(simulation.accessesBegun - 1));
     };
-    mmu.onDirtied = noteStore;
+    mmu.observers.push((page, kind) => kind === WRITE && !mmu.entries.isDirty(page) && noteStore(page));
     ledger.observers.push({
       fault: (page, kind, cause) => {
         if (cause >= UNMAPPED) return;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { HUGE_TAG } from '../../src/hardware/tlb.js';
 
 function checkTlbs(mmu) {
-  for (const level of mmu.cores.flatMap(({ tlb }) => tlb.levels)) {
+  for (const level of mmu.cores.all.flatMap(({ tlb }) => tlb.levels)) {
     const tags = [...new Set([level.cache, level.hugeCache ?? level.cache])].flatMap((cache) => [
       ...cache.tags.filter((tag) => tag !== -1),
     ]);
@@ -10,7 +10,7 @@ function checkTlbs(mmu) {
     for (const tag of tags) {
       assert.ok(level.holds(tag), 'a tag is in its own set');
       assert.ok(mmu.entries.isMapped(tag & ~HUGE_TAG), 'the TLB holds only mapped pages');
-      assert.equal(mmu.tagOf(tag & ~HUGE_TAG), tag, 'and at their present size');
+      assert.equal(mmu.tags.of(tag & ~HUGE_TAG), tag, 'and at their present size');
     }
   }
 }
@@ -29,7 +29,7 @@ function checkHuge(entries, pages, page) {
 export function checkInvariants({ kernel, pages }) {
   const { mmu, frames, memory, dataPages, spaces, swap, mapper } = kernel;
   const { entries } = mmu;
-  if (!mmu.splinters) checkTlbs(mmu);
+  if (!mmu.tags.arePartial) checkTlbs(mmu);
   const users = new Map();
   let mapped = 0;
   for (let page = 0; page < pages.count; page++) {

@@ -9,5 +9,5 @@ export function freeTables({ spaces, mmu }: Kernel, pid: number, start: bigint, 
   const [floor = 0n, ceiling = END_OF_MEMORY] = space.boundsAround(start, end);
   const down = (address: bigint): bigint => address >> spaces.pageShift;
   const up = (address: bigint): bigint => down(address - 1n) + 1n;
-  mmu.pruneTables(pid, [down(start), up(end)], [up(floor), down(ceiling)]);
+  if (mmu.tables.prune(pid, [down(start), up(end)], [up(floor), down(ceiling)])) mmu.cores.forgetTablesOf(pid);
 }
