@@ -12,7 +12,7 @@ const noticesOf = (...packages) =>
 
 /** The packages that are copied in, with those that Plot needs. */
 const BUNDLED =
-  /^(?:commander|@observablehq\/plot|d3(?:-.+)?|internmap|delaunator|robust-predicates|isoformat|interval-tree-1d|binary-search-bounds)$/;
+  /^(?:commander|@js-sdsl\/ordered-map|@observablehq\/plot|d3(?:-.+)?|internmap|delaunator|robust-predicates|isoformat|interval-tree-1d|binary-search-bounds)$/;
 
 const forNode = {
   platform: 'node',
@@ -47,7 +47,11 @@ const forBrowser = (name, postBanner) => ({
 
 export default defineConfig([
   commonJs('cli', 'src/cli/main.ts', ({ isEntry, name }) =>
-    isEntry ? noticesOf('commander') : name === 'svg' ? noticesOf('@observablehq/plot', 'd3') : '',
+    isEntry
+      ? noticesOf('commander', '@js-sdsl/ordered-map')
+      : name === 'svg'
+        ? noticesOf('@observablehq/plot', 'd3')
+        : '',
   ),
   commonJs('worker', 'src/study/worker.ts'),
   commonJs('expander', 'src/trace/native/expander-thread.ts'),
@@ -55,7 +59,7 @@ export default defineConfig([
   forBrowser('charts', noticesOf('@observablehq/plot', 'd3')),
   forBrowser('walk'),
   {
-    ...forBrowser('playground'),
+    ...forBrowser('playground', noticesOf('@js-sdsl/ordered-map')),
     transform: { inject: { Buffer: [path.resolve('src/report/html/browser/text-bytes.ts'), 'textBytes'] } },
   },
   // What the command loads late, the library may need at once. Its two entries share one Machine.

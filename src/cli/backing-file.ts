@@ -1,5 +1,5 @@
 import { fstatSync, openSync, readSync } from 'node:fs';
-import type { ReadOrigin } from '../kernel/page-bytes.js';
+import type { ReadOrigin } from '../kernel/config.js';
 import { fileError, MmulabError } from '../support/errors.js';
 import type { Flags } from './options.js';
 

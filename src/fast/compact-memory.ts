@@ -1,9 +1,10 @@
 import { ANONYMOUS, IMAGE } from '../kernel/data-pages.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { type Account, STALLED } from '../kernel/ledger.js';
-import type { FrameActions, Pool } from '../kernel/pool.js';
-import { NotResident } from '../kernel/pool.js';
+import { NotResident, type Pool } from '../kernel/pool.js';
+import type { FrameBits } from '../policies/policy.js';
 import { grown } from '../support/arrays.js';
+import type { Frame, Page } from '../support/ids.js';
 import { WRITE } from '../trace/model.js';
 
 // A page's word:  31..5 its frame | 4 from a file | 3 in swap | 2 accessed | 1 present | 0 dirty
@@ -19,7 +20,7 @@ export const FRAME_SHIFT = 5;
  * All that the model knows of one process without mappings, in a word for each page and one for each frame.
  * Little enough of it falls out of the processor's caches. `handBack` turns it into the model's own state.
  */
-export class CompactMemory implements FrameActions {
+export class CompactMemory implements Omit<FrameBits, 'kernel'> {
   words = new Int32Array(0);
   /** Of each page's number, for a TLB to pick its set by. */
   lowBytes = new Uint8Array(0);
@@ -85,13 +86,13 @@ export class CompactMemory implements FrameActions {
   }
 
   /** Refuses whatever is not the number of a frame in use. */
-  pageAt(frame: number): number {
+  pageAt(frame: number): Page {
     const page = typeof frame === 'number' ? this.pageIn[frame] - 1 : -1;
     if (page >= 0) return page;
     throw new NotResident(frame, this.count);
   }
 
-  takeFreeFrame(): number {
+  takeFreeFrame(): Frame {
     const frame = this.kernel.memory.takeFreeFrame();
     this.pool.occupy(frame);
     return frame;
@@ -110,7 +111,7 @@ export class CompactMemory implements FrameActions {
       const mapping = spaces.mappingOf(page);
       const dataPage = dataPages.create(word & FROM_FILE ? IMAGE : ANONYMOUS);
       spaces.setDataPage(page, dataPage);
-      if (word & IN_SWAP) dataPages.setSlot(dataPage, swap.take());
+      if (word & IN_SWAP) dataPages.setSwapSlot(dataPage, swap.take());
       if (!(word & PRESENT) || !mapping) continue;
       const frame = word >>> FRAME_SHIFT;
       frames.fill(frame, dataPage, page, mapping.account.id);

@@ -1,10 +1,12 @@
+import { startsAnonymous } from '../kernel/config.js';
 import { FIRST_DATA_PAGE } from '../kernel/data-pages.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { FILE_IN, SWAP_IN, ZERO_FILL } from '../kernel/ledger.js';
 import type { Pool } from '../kernel/pool.js';
 import type { Processor } from '../kernel/processor.js';
 import { hearsOfHits, type Needs, type Policy } from '../policies/policy.js';
-import { type Codes, FETCH, KIND_BITS, KIND_MASK, WRITE } from '../trace/model.js';
+import type { Page } from '../support/ids.js';
+import { type Codes, FETCH, KIND_BITS, KIND_MASK } from '../trace/model.js';
 import { ACCESSED, CompactMemory, DIRTY, FRAME_SHIFT, FROM_FILE, IN_SWAP, PRESENT } from './compact-memory.js';
 import type { Foresight } from './foresight.js';
 import { quickened, type TlbAccess } from './ordered-tlb.js';
@@ -13,9 +15,8 @@ import { MANY_PAGES, PRELOAD_SPAN, Preloader } from './preloader.js';
 /** Whether all that can happen is that one process's private pages come and go. */
 export function isSimple({ config, memory, mmu, swap, data, ledger, spaces }: Kernel): boolean {
   return (
-    config.os === 'textbook' &&
     !config.isLinuxOwn &&
-    memory.slotsAreFrames &&
+    memory.indicesAreFrames &&
     mmu.config.referenceBit === 'ideal' &&
     mmu.walker.walksAreAlike &&
     !mmu.huge.areEnabled &&
@@ -64,7 +65,7 @@ export class FaultLoop {
     let at = from;
     for (let end = from; at === end && at < to; ) {
       end = Math.min(to, at + PRELOAD_SPAN);
-      if (preloads) this.preloader.preload(codes, at, end, this.pool.freeSlots.isEmpty);
+      if (preloads) this.preloader.preload(codes, at, end, this.pool.vacant.isEmpty);
       at = this.runEach(codes, at, end, time + (at - from));
     }
     this.report();
@@ -93,7 +94,7 @@ export class FaultLoop {
   };
 
   /** False for a page that is out of the ordinary. */
-  private touchFirst(page: number, kind: number): boolean {
+  private touchFirst(page: Page, kind: number): boolean {
     const { memory } = this;
     const { pages, mmu, spaces, config } = this.kernel;
     if (page !== memory.touched || page >= pages.count || !mmu.tables.canTranslate(page)) return false;
@@ -103,29 +104,28 @@ export class FaultLoop {
     mmu.countWholeWalks(this.walks);
     this.walks = 0;
     mmu.tables.insert(page);
-    const isAnonymous = config.backing === 'anon' || (config.backing === 'auto' && kind === WRITE);
     memory.lowBytes[page] = pages.low[page];
-    memory.words[memory.touched++] = isAnonymous ? 0 : FROM_FILE;
+    memory.words[memory.touched++] = startsAnonymous(config.backing, kind) ? 0 : FROM_FILE;
     return true;
   }
 
-  private readonly fault = (page: number, kind: number, time: number): void => {
+  private readonly fault = (page: Page, kind: number, time: number): void => {
     const { memory, policy } = this;
     const { words } = memory;
     this.processor.time = time;
     this.kernel.future?.noteUse(page, time);
     this.faultsByPlace[(words[page] / IN_SWAP) & 3]++;
-    const frame = this.pool.freeSlots.isEmpty ? this.replace(page, time) : memory.takeFreeFrame();
+    const frame = this.pool.vacant.isEmpty ? this.replace(page, time) : memory.takeFreeFrame();
     words[page] |= (frame << FRAME_SHIFT) | PRESENT | ACCESSED | (kind & DIRTY);
     memory.pageIn[frame] = page + 1;
     policy.load(frame, page + FIRST_DATA_PAGE, time);
   };
 
-  private replace(page: number, time: number): number {
+  private replace(page: Page, time: number): number {
     const { memory } = this;
     const frame = this.policy.victim(page + FIRST_DATA_PAGE, time);
     // A policy that has evicted others too has filled the free list, at whose end this frame belongs.
-    if (!this.pool.freeSlots.isEmpty) {
+    if (!this.pool.vacant.isEmpty) {
       memory.evict(frame);
       return memory.takeFreeFrame();
     }

@@ -1,5 +1,6 @@
 import type { Kernel } from '../kernel/kernel.js';
 import { withRoom } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import { type Codes, FETCH, KIND_BITS, READ, WRITE } from '../trace/model.js';
 
 /** Gathers hits for a policy that only counts them, so that it can be told late, as one that needs their order is. */
@@ -18,7 +19,7 @@ export class HitCounts {
   }
 
   /** Hands over what has been gathered for the page. */
-  touch(page: number): void {
+  touch(page: Page): void {
     const { byCode } = this;
     const { mmu, frames, memory } = this.kernel;
     const first = page << KIND_BITS;
@@ -26,6 +27,6 @@ export class HitCounts {
     byCode[first + READ] = byCode[first + WRITE] = byCode[first + FETCH] = 0;
     const frame = mmu.entries.frameOf(page);
     // The zero page lies past the frames.
-    if (frame < frames.count) memory.pools[frames.poolOf(frame)].policy.touchMany?.(frames.slotOf(frame), hits);
+    if (frame < frames.count) memory.poolOf(frame).policy.touchMany?.(frames.indexOf(frame), hits);
   }
 }

@@ -6,6 +6,7 @@ import type { Pool } from '../kernel/pool.js';
 import type { AccessLoop, Processor } from '../kernel/processor.js';
 import type { Needs } from '../policies/policy.js';
 import { NONE } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import { ALL_RIGHTS, type Codes, FETCH, KIND_BITS, KIND_MASK, READ, WRITE } from '../trace/model.js';
 import { HitCounts } from './hit-counts.js';
 import { HitTable, STRETCH } from './hit-table.js';
@@ -42,8 +43,9 @@ export class HitLoop implements AccessLoop {
     private readonly processor: Processor,
     private readonly preloader: KernelPreloader,
     needs: Needs | 'counts',
+    loadsOnePage: boolean,
   ) {
-    const { mmu, memory, pages, config } = kernel;
+    const { mmu, memory, pages } = kernel;
     this.mmu = mmu;
     this.entries = mmu.entries;
     this.memory = memory;
@@ -57,9 +59,7 @@ export class HitLoop implements AccessLoop {
     });
     this.tellsEachHit = needs === 'accesses';
     this.lruPool =
-      needs === 'order' && pool.policy.leastRecent && !another && config.os === 'textbook' && !config.zramRatio
-        ? pool
-        : undefined;
+      needs === 'order' && pool.policy.leastRecent && !another && loadsOnePage && !memory.overhead ? pool : undefined;
   }
 
   /** Must be called for each new batch. */
@@ -121,7 +121,7 @@ export class HitLoop implements AccessLoop {
       at = stop;
       if (at === to || !this.runSlow(codes, at, time + (at - from))) break;
     }
-    hits.sharpen();
+    hits.stampSkipped();
     hits.settle(this.counts ?? this.memory);
     this.weighFastPath(fastHits, at - from);
     return at;
@@ -131,7 +131,7 @@ export class HitLoop implements AccessLoop {
     const { memory, entries } = this;
     const { policy } = memory.pools[0];
     const frames = this.kernel.frames.count;
-    if (!memory.slotsAreFrames || this.kernel.future) {
+    if (!memory.indicesAreFrames || this.kernel.future) {
       for (let at = from; at < to; at++) memory.touch(codes[at] >> KIND_BITS, time + (at - from));
       return;
     }
@@ -170,7 +170,7 @@ export class HitLoop implements AccessLoop {
     return true;
   }
 
-  private canBeFast(page: number, kind: number): boolean {
+  private canBeFast(page: Page, kind: number): boolean {
     const { mmu } = this;
     if ((this.fastKinds & (1 << kind)) === 0) return false;
     return !mmu.huge.areEnabled || mmu.tlb.firstLevelFor(kind)?.cacheFor(mmu.tags.of(page)) !== undefined;
@@ -180,10 +180,10 @@ export class HitLoop implements AccessLoop {
    * A fault that loads one page and evicts an idle one goes the same way whatever else was used. The new page is
    * handed over later with those, which puts it in its right place.
    */
-  private canDeferHits(page: number): boolean {
+  private canDeferHits(page: Page): boolean {
     const { lruPool } = this;
     if (lruPool === undefined || this.mmu.huge.areEnabled || this.entries.isMapped(page)) return false;
-    if (!lruPool.freeSlots.isEmpty) return true;
+    if (!lruPool.vacant.isEmpty) return true;
     const { reverseMap } = this.kernel.frames;
     const frame = lruPool.residentAt(lruPool.policy.leastRecent?.() ?? NONE);
     let mapper = reverseMap.first(frame);

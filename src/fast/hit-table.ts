@@ -1,6 +1,7 @@
 import { type Entries, HUGE_PAGES } from '../hardware/entries.js';
 import { HUGE_TAG } from '../hardware/tlb.js';
 import { withRoom } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { BLOCK } from '../trace/landmarks.js';
 import { ALL_RIGHTS, type Codes, KIND_BITS } from '../trace/model.js';
@@ -18,7 +19,7 @@ const NO_GAPS = new Uint8Array(0);
  * A stamp is positive when armed, negative when disarmed (its size is still the last use), and 0 when unused.
  *
  * Given a batch's landmarks, it visits only those. Stamps are then exact at the end of each block, and may be
- * early within one; `sharpen` makes them exact when a decision depends on it.
+ * early within one; `stampSkipped` makes them exact when a decision depends on it.
  */
 export class HitTable {
   /** False while the table is empty, so that replay without it never touches its memory. */
@@ -42,7 +43,7 @@ export class HitTable {
   /** The next access to replay. */
   private place = 0;
   /** Accesses from here to `place` were passed over; it equals `place` when stamps are exact. */
-  private blurredFrom = 0;
+  private skippedFrom = 0;
   /** Every access before this place is visited, landmark or not. */
   private denseUntil = 0;
   private gaps: Uint8Array = NO_GAPS;
@@ -82,7 +83,7 @@ export class HitTable {
     this.firstStamp = (time - this.epoch - from) | 0;
     this.settledAt = this.keepsOrder ? this.firstStamp + from - 1 : 0;
     this.place = from;
-    this.blurredFrom = from;
+    this.skippedFrom = from;
     // Landmarks tell nothing of a block that is entered in its middle.
     this.denseUntil = this.gaps.length === 0 ? codes.length : (from + BLOCK - 1) & -BLOCK;
   }
@@ -92,11 +93,11 @@ export class HitTable {
     if (this.place < this.denseUntil) {
       const end = Math.min(to, this.denseUntil);
       this.place = this.stampAll(this.place, end);
-      this.blurredFrom = this.place;
+      this.skippedFrom = this.place;
       if (this.place < end || end === to) return this.place;
     }
     this.place = this.stampLandmarks(to);
-    this.blurredFrom = Math.max(this.blurredFrom, this.place & -BLOCK);
+    this.skippedFrom = Math.max(this.skippedFrom, this.place & -BLOCK);
     return this.place;
   }
 
@@ -130,7 +131,7 @@ export class HitTable {
     else for (const part of this.entries.partsOf(tag - HUGE_TAG)) this.disarm(part, kinds);
   }
 
-  private disarm(page: number, kinds: number): void {
+  private disarm(page: Page, kinds: number): void {
     const { stamps } = this;
     const blockStamp = this.firstStamp + (this.place & -BLOCK);
     for (let code = page << KIND_BITS, left = kinds; left !== 0; code++, left >>= 1) {
@@ -142,7 +143,7 @@ export class HitTable {
   }
 
   /** Of the page's last use by any of `kinds` that this table saw; 0 if it saw none. */
-  lastStamp(page: number, kinds: number): number {
+  lastStamp(page: Page, kinds: number): number {
     let latest = 0;
     for (let code = page << KIND_BITS, left = kinds; left !== 0; code++, left >>= 1) {
       if (left & 1) latest = Math.max(latest, Math.abs(this.stamps[code]));
@@ -165,24 +166,24 @@ export class HitTable {
 
   /** Whether the stamp of a last use is certain to be the true one. */
   isExact(stamp: number): boolean {
-    return this.blurredFrom === this.place || stamp < this.firstStamp + (this.place & -BLOCK);
+    return this.skippedFrom === this.place || stamp < this.firstStamp + (this.place & -BLOCK);
   }
 
   /** Whether the page is certain not to have been used since the last `settle`. */
-  isIdle(page: number): boolean {
+  isIdle(page: Page): boolean {
     const blockStamp = this.firstStamp + (this.place & -BLOCK);
     return this.lastStamp(page, ALL_RIGHTS) < Math.max(Math.min(this.settledAt + 1, blockStamp), 1);
   }
 
-  sharpen(): void {
-    if (this.blurredFrom < this.place) this.stampAll(this.blurredFrom, this.place);
-    this.blurredFrom = this.place;
+  stampSkipped(): void {
+    if (this.skippedFrom < this.place) this.stampAll(this.skippedFrom, this.place);
+    this.skippedFrom = this.place;
   }
 
   /** Hands over each page that was used since the last call, in order of last use. */
-  settle(receiver: { touch(page: number, time: number): void }): void {
+  settle(receiver: { touch(page: Page, time: number): void }): void {
     if (!this.keepsOrder || !this.inUse) return;
-    this.sharpen();
+    this.stampSkipped();
     const { recent, recentCount, stamps, stampBits, codes, firstStamp } = this;
     const oldest = this.settledAt + 1;
     for (let i = 0; i < recentCount; i++) {
@@ -208,11 +209,11 @@ export class HitTable {
   }
 
   private moveOn(): void {
-    if (this.blurredFrom === this.place++ || (this.place & (BLOCK - 1)) === 0) this.blurredFrom = this.place;
+    if (this.skippedFrom === this.place++ || (this.place & (BLOCK - 1)) === 0) this.skippedFrom = this.place;
   }
 
   private visitRestOfBlock(): void {
-    this.sharpen();
+    this.stampSkipped();
     this.denseUntil = Math.max(this.denseUntil, (this.place | (BLOCK - 1)) + 1);
   }
 

@@ -1,6 +1,7 @@
 // Every shortcut of a replay is behind this class. A simulation without it gives the same counts, more slowly.
 import type { Kernel } from '../kernel/kernel.js';
 import type { AccessLoop, Processor } from '../kernel/processor.js';
+import type { SystemDefinition } from '../kernel/system.js';
 import type { PolicyChoice } from '../policies/choice.js';
 import type { FrameBits, Needs, Policy } from '../policies/policy.js';
 import { equip } from '../policies/structures/toolkit.js';
@@ -55,11 +56,19 @@ export class Shortcuts implements AccessLoop {
   }
 
   /** `isUndisturbed` says that nothing but accesses and events will change the machine. */
-  attach(kernel: Kernel, processor: Processor, needs: Needs, isUndisturbed: boolean): void {
+  attach(
+    kernel: Kernel,
+    processor: Processor,
+    needs: Needs,
+    { hasPageCache }: SystemDefinition,
+    isUndisturbed: boolean,
+  ): void {
     const preloader = new KernelPreloader(kernel, this.foresight, needs);
-    this.hitLoop = new HitLoop(kernel, processor, preloader, this.takesCounts ? 'counts' : needs);
+    this.hitLoop = new HitLoop(kernel, processor, preloader, this.takesCounts ? 'counts' : needs, !hasPageCache);
     this.startFaultLoop = () =>
-      isUndisturbed && isSimple(kernel) ? new FaultLoop(kernel, processor, this.foresight, needs) : undefined;
+      isUndisturbed && !hasPageCache && isSimple(kernel)
+        ? new FaultLoop(kernel, processor, this.foresight, needs)
+        : undefined;
   }
 
   beginBatch({ codes, landmarks, events }: ReplayBatch): void {

@@ -36,7 +36,7 @@ export class KernelPreloader {
     const { hits } = this;
     const { mmu, frames } = this.kernel;
     for (let i = 0; i < count; i++) hits[i] = Math.min(mmu.entries.frameOf(hits[i]), frames.count - 1);
-    for (let i = 0; i < count; i++) hits[i] = frames.slotOf(hits[i]);
+    for (let i = 0; i < count; i++) hits[i] = frames.indexOf(hits[i]);
     return this.foresight.preloadHits(hits, count);
   }
 
@@ -47,7 +47,7 @@ export class KernelPreloader {
     for (let i = 0; i < count; i++)
       sink |= spaces.knownMappingIdOf(faults[i]) | mmu.entries.frameOf(faults[i]) | frames.reverseMap.after(faults[i]);
     for (let i = 0; i < count; i++) faults[i] = spaces.dataPageOf(faults[i]);
-    for (let i = 0; i < count; i++) sink |= dataPages.slotOf(faults[i]);
+    for (let i = 0; i < count; i++) sink |= dataPages.swapSlotOf(faults[i]);
     return sink | this.foresight.preloadFaults(faults, count);
   }
 
@@ -55,11 +55,11 @@ export class KernelPreloader {
     const { victims } = this;
     const { mmu, dataPages, frames, memory, pages } = this.kernel;
     const [pool, another] = memory.pools;
-    if (another || !pool.freeSlots.isEmpty) return 0;
+    if (another || !pool.vacant.isEmpty) return 0;
     const count = this.foresight.guessVictims(pool.size, this.needs === 'bits' ? 2 * faults : faults, victims);
     let sink = 0;
     for (let i = 0; i < count; i++) victims[i] = Math.max(pool.frameAt(victims[i]), 0);
-    for (let i = 0; i < count; i++) sink |= dataPages.slotOf(frames.dataPageOf(victims[i]));
+    for (let i = 0; i < count; i++) sink |= dataPages.swapSlotOf(frames.dataPageOf(victims[i]));
     for (let i = 0; i < count; i++) victims[i] = Math.max(frames.reverseMap.first(victims[i]), 0);
     for (let i = 0; i < count; i++)
       sink |=

@@ -1,5 +1,6 @@
 import type { Tlb, TlbLevel } from '../hardware/tlb.js';
 import { NONE } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import { FETCH, READ } from '../trace/model.js';
 import type { CompactMemory } from './compact-memory.js';
 
@@ -9,7 +10,7 @@ const isPlainLru = ({ spec, cache }: TlbLevel): boolean =>
   spec.replacement === 'lru' && !cache.needsHighHalf && cache.sets <= 256;
 
 /** True on a hit. Each set is in order of use, so one pass finds, moves and fills. */
-function use(tags: Int32Array, set: number, ways: number, page: number): boolean {
+function use(tags: Int32Array, set: number, ways: number, page: Page): boolean {
   for (let way = set, moving = page; way < set + ways; way++) {
     const held = tags[way];
     tags[way] = moving;

@@ -1,7 +1,9 @@
 // Fast hits pass the first level of the TLB by, so its order of use is put right from their stamps when that matters.
+
 import type { TagCache } from '../hardware/tag-cache.js';
 import { HUGE_TAG, type Tlb, type TlbLevel } from '../hardware/tlb.js';
 import { NONE } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import type { HitTable } from './hit-table.js';
 
 const tracksUse = ({ replacement }: TagCache): boolean => replacement === 'lru' || replacement === 'plru';
@@ -36,13 +38,13 @@ export function prepareForAccess(level: TlbLevel, tag: number, hits: HitTable): 
   const set = level.setOf(cache, tag);
   if (cache.find(set, tag) !== NONE) return;
   if (cache.replacement === 'plru') {
-    hits.sharpen();
+    hits.stampSkipped();
     replayUses(cache, set, level.kinds, hits);
   } else if (tags[set + ways - 1] !== NONE) {
     let way = oldestWay(cache, set, level.kinds, hits);
     // Only the oldest stamp must be exact, since the others can only be later than they seem.
     if (!hits.isExact(hits.lastStampOfTag(tags[way], level.kinds))) {
-      hits.sharpen();
+      hits.stampSkipped();
       way = oldestWay(cache, set, level.kinds, hits);
     }
     const victim = tags[way];
@@ -52,8 +54,8 @@ export function prepareForAccess(level: TlbLevel, tag: number, hits: HitTable): 
 }
 
 /** A fault may make the page huge or small, so both of its sets must be ready. Any part stands for the head in picking one. */
-export function prepareForEitherSize(level: TlbLevel, page: number, hits: HitTable): void {
-  hits.sharpen();
+export function prepareForEitherSize(level: TlbLevel, page: Page, hits: HitTable): void {
+  hits.stampSkipped();
   for (const tag of [page, page + HUGE_TAG]) {
     const cache = level.cacheFor(tag);
     if (cache && tracksUse(cache)) replayUses(cache, level.setOf(cache, tag), level.kinds, hits);

@@ -1,4 +1,5 @@
 import { grown, withRoom } from '../support/arrays.js';
+import type { Frame, Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { ALL_RIGHTS, MAY_FETCH, MAY_READ, MAY_WRITE, WRITE } from '../trace/model.js';
 import { frameBitsOf, type Geometry } from './geometry.js';
@@ -36,79 +37,83 @@ export class Entries {
   }
 
   /** Whether the access goes ahead without a fault. */
-  permits(page: number, kind: number): boolean {
+  permits(page: Page, kind: number): boolean {
     return (this.flags[page] & ALL_RIGHTS & (1 << kind)) !== 0;
   }
 
-  isMapped(page: number): boolean {
+  isMapped(page: Page): boolean {
     return this.hasFlag(page, MAPPED);
   }
 
-  rightsOf(page: number): number {
+  rightsOf(page: Page): number {
     return this.flags[page] & ALL_RIGHTS;
   }
 
-  frameOf(page: number): number {
+  frameOf(page: Page): Frame {
     return this.frames[page];
   }
 
   /** Writes an entry that is neither accessed nor dirty. */
-  set(page: number, frame: number, rights: number): void {
+  set(page: Page, frame: Frame, rights: number): void {
     this.frames[page] = frame;
     this.flags[page] = MAPPED | rights;
   }
 
   /** Keeps the accessed bit, and the dirty bit if the format has one that a read-only entry can carry. */
-  setRights(page: number, rights: number): void {
+  setRights(page: Page, rights: number): void {
     const losesDirty = this.geometry.format.dirty === 0n && !(rights & MAY_WRITE);
     this.flags[page] = (this.flags[page] & ~(ALL_RIGHTS | (losesDirty ? DIRTY : 0))) | rights;
   }
 
-  clear(page: number): void {
+  clear(page: Page): void {
     this.frames[page] = 0;
     this.flags[page] = 0;
   }
 
-  isAccessed(page: number): boolean {
+  isAccessed(page: Page): boolean {
     return this.hasFlag(this.headOf(page), ACCESSED);
   }
 
-  setAccessed(page: number): void {
+  setAccessed(page: Page): void {
     this.setFlag(this.headOf(page), ACCESSED);
   }
 
-  clearAccessed(page: number): void {
+  clearAccessed(page: Page): void {
     this.clearFlag(this.headOf(page), ACCESSED);
   }
 
-  isDirty(page: number): boolean {
+  isDirty(page: Page): boolean {
     return this.hasFlag(this.headOf(page), DIRTY);
   }
 
   /** Makes the entry dirty if the access is a write. */
-  noteKind(page: number, kind: number): void {
+  noteKind(page: Page, kind: number): void {
     if (kind === WRITE) this.setFlag(this.headOf(page), DIRTY);
   }
 
-  clearDirty(page: number): void {
+  markUsed(page: Page, kind: number): void {
+    this.setFlag(this.headOf(page), kind === WRITE ? ACCESSED | DIRTY : ACCESSED);
+  }
+
+  clearDirty(page: Page): void {
     this.clearFlag(this.headOf(page), DIRTY);
   }
 
-  isHuge(page: number): boolean {
+  isHuge(page: Page): boolean {
     return this.hasFlag(page, HUGE);
   }
 
   /** A small page is its own head. */
-  headOf(page: number): number {
+  headOf(page: Page): Page {
     return this.flags[page] & HUGE ? this.heads[page] : page;
   }
 
-  partsOf(head: number): Int32Array {
+  partsOf(head: Page): Int32Array {
     return this.partsByHead.get(head) ?? Int32Array.of(head);
   }
 
   /** The parts must be mapped with the same rights. */
-  join(parts: Int32Array, firstFrame: number): void {
+  join(parts: Int32Array, firstFrame: Frame): void {
     const { flags } = this;
     this.heads = withRoom(this.heads, this.pages.count);
     for (let index = 0; index < parts.length; index++) {
@@ -121,27 +126,27 @@ export class Entries {
   }
 
   /** Each part gets the bits of the whole. */
-  split(head: number): void {
+  split(head: Page): void {
     const { flags } = this;
     const bits = flags[head] & (ACCESSED | DIRTY);
     for (const part of this.partsOf(head)) flags[part] = (flags[part] & ~(HUGE | ACCESSED | DIRTY)) | bits;
     this.partsByHead.delete(head);
   }
 
-  private hasFlag(page: number, flag: number): boolean {
+  private hasFlag(page: Page, flag: number): boolean {
     return (this.flags[page] & flag) !== 0;
   }
 
-  private setFlag(page: number, flag: number): void {
+  private setFlag(page: Page, flag: number): void {
     this.flags[page] |= flag;
   }
 
-  private clearFlag(page: number, flag: number): void {
+  private clearFlag(page: Page, flag: number): void {
     this.flags[page] &= ~flag;
   }
 
   /** The entry as it stands in memory. */
-  valueOf(page: number): bigint {
+  valueOf(page: Page): bigint {
     if (!this.isMapped(page)) return 0n;
     const { format, large } = this.geometry;
     const rights = this.rightsOf(page);

@@ -1,4 +1,5 @@
 import { grown, NONE } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import { hashKey, type KeyTable } from '../support/key-table.js';
 import type { Entries } from './entries.js';
 import type { EntryRead, PageTables, TableMemory } from './page-tables.js';
@@ -37,14 +38,14 @@ export class HashedTable implements PageTables {
 
   prepare(): void {}
 
-  insert(page: number): void {
+  insert(page: Page): void {
     const anchor = this.anchorOf(page);
     this.nextInChain[page] = this.anchors[anchor] - 1;
     this.anchors[anchor] = page + 1;
     this.peakMapped = Math.max(this.peakMapped, ++this.mapped);
   }
 
-  remove(page: number): void {
+  remove(page: Page): void {
     const anchor = this.anchorOf(page);
     let previous = this.anchors[anchor] - 1;
     if (previous === page) this.anchors[anchor] = this.nextInChain[page] + 1;
@@ -61,7 +62,7 @@ export class HashedTable implements PageTables {
     return false;
   }
 
-  countWalk(page: number): number {
+  countWalk(page: Page): number {
     let links = 1;
     for (let at = this.anchors[this.anchorOf(page)] - 1; at !== page; at = this.nextInChain[at]) links++;
     this.anchorReads++;
@@ -76,7 +77,7 @@ export class HashedTable implements PageTables {
     this.chainReads += count;
   }
 
-  walk(page: number): EntryRead[] {
+  walk(page: Page): EntryRead[] {
     const index = this.anchorOf(page);
     const first = this.anchors[index] - 1;
     const value = BigInt(first === NONE ? 0 : this.entries.frameOf(first));
@@ -91,7 +92,7 @@ export class HashedTable implements PageTables {
     return reads;
   }
 
-  indicesOf(page: number): number[] {
+  indicesOf(page: Page): number[] {
     return [this.anchorOf(page)];
   }
 
@@ -114,7 +115,7 @@ export class HashedTable implements PageTables {
     this.chainReads = 0;
   }
 
-  private anchorOf(page: number): number {
+  private anchorOf(page: Page): number {
     const { pages } = this;
     return hashKey(pages.owner[page], pages.high[page], pages.low[page]) & (this.anchors.length - 1);
   }

@@ -1,4 +1,5 @@
 // The second dimension of a walk: an x86-64 host translates each physical address of its guest, tables' and pages' alike.
+import type { Page } from '../support/ids.js';
 import { KeyTable } from '../support/key-table.js';
 import { TWO_TO_32 } from '../support/wide.js';
 import type { MmuConfig } from './config.js';
@@ -30,14 +31,14 @@ export class Host implements Walker {
     readonly tlbShape: CacheShape | undefined,
     private readonly guestTables: RadixTables,
     private readonly guestEntries: Entries,
-    private readonly guestAddressOf: (page: number) => number,
+    private readonly guestAddressOf: (page: Page) => number,
   ) {
     this.levels = TOP_LEVEL - HOST_PAGE_BITS.indexOf(pageBits);
     this.walksAreAlike = guestTables.walksAreAlike && !tlbShape;
   }
 
   /** The host translates each table that the guest's walk reads, and then the page. The walk cache has the first one's translation. */
-  countWalk(page: number): number {
+  countWalk(page: Page): number {
     const { guestTables, tlbShape } = this;
     const reads = guestTables.countWalk(page);
     const depth = guestTables.levels.length - Number(this.guestEntries.isHuge(page));
@@ -106,7 +107,7 @@ export function walkerFor(
   offsetOfAccess: () => number,
 ): Walker {
   if (hostPageBits === undefined || !(tables instanceof RadixTables)) return tables;
-  const addressOf = (page: number): number =>
+  const addressOf = (page: Page): number =>
     entries.frameOf(page) * 2 ** pageBits + (hostPageBits < pageBits ? offsetOfAccess() : 0);
   return new Host(hostPageBits, nestedTlb, tables, entries, addressOf);
 }

@@ -1,4 +1,5 @@
 import { NONE } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { TWO_TO_32 } from '../support/wide.js';
 import { HUGE_PAGES } from './entries.js';
@@ -24,7 +25,7 @@ export class Prefetcher {
     private readonly followsStrides: boolean,
     private readonly tlb: Tlb,
     private readonly pages: KeyTable,
-    private readonly translate: (page: number) => number,
+    private readonly translate: (page: Page) => number,
   ) {}
 
   observe(tag: number, kind: number, isHit: boolean): void {
@@ -60,7 +61,7 @@ export class Prefetcher {
   }
 
   /** The distance from the page before, if the one before that was as far; otherwise 0. */
-  private strideTo(page: number): number {
+  private strideTo(page: Page): number {
     const { owner, high, low } = this.pages;
     const last = this.lastPage;
     const isNear = last !== NONE && owner[last] === owner[page] && high[last] === high[page];

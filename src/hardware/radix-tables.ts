@@ -1,4 +1,5 @@
 import { grown, NONE, sum, withRoom } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import { KeyTable } from '../support/key-table.js';
 import { fitsInBits, joinHalves, larger, lowAfterShift, lowHalf, smaller, TWO_TO_32 } from '../support/wide.js';
 import type { Entries } from './entries.js';
@@ -68,22 +69,22 @@ export class RadixTables implements PageTables {
     return { end: this.addressOf(this.links.count), alignment: this.stride };
   }
 
-  canTranslate(page: number): boolean {
+  canTranslate(page: Page): boolean {
     return this.geometry.organisation === 'growing' || this.fits(page);
   }
 
   /** Whether the page has been given tables, which are still there. */
-  hasTablesFor(page: number): boolean {
+  hasTablesFor(page: Page): boolean {
     return this.lastTables[page] !== 0 && this.pointers[2 * this.lastTableOf(page)] !== 0;
   }
 
-  prepare(page: number): void {
+  prepare(page: Page): void {
     if (this.hasTablesFor(page)) return;
     if (!this.fits(page)) this.growFor(page);
     this.build(page);
   }
 
-  insert(page: number): void {
+  insert(page: Page): void {
     this.prepare(page);
   }
 
@@ -104,7 +105,7 @@ export class RadixTables implements PageTables {
     return space.tables.size < before;
   }
 
-  countWalk(page: number): number {
+  countWalk(page: Page): number {
     const skipped = Number(this.entries.isHuge(page));
     const level = this.walksAreAlike ? this.levels.length : this.walkThroughCaches(page, skipped);
     this.walksByLength[level]++;
@@ -117,7 +118,7 @@ export class RadixTables implements PageTables {
   }
 
   /** Of the tables on a mapped page's walk, from the top. */
-  tableAddressesOf(page: number): number[] {
+  tableAddressesOf(page: Page): number[] {
     const tables = [this.spaceOf(this.pages.owner[page]).roots[this.halfOf(page)]];
     for (const index of this.indicesOf(page).slice(0, this.entries.isHuge(page) ? -2 : -1))
       tables.push(this.links.find(tables[tables.length - 1], 0, index));
@@ -128,7 +129,7 @@ export class RadixTables implements PageTables {
     this.walksByLength[this.levels.length] += count;
   }
 
-  walk(page: number): EntryRead[] {
+  walk(page: Page): EntryRead[] {
     const { format } = this.geometry;
     const reads: EntryRead[] = [];
     let table = this.spaces.get(this.pages.owner[page])?.roots[this.halfOf(page)] ?? NONE;
@@ -145,7 +146,7 @@ export class RadixTables implements PageTables {
     return reads;
   }
 
-  indicesOf(page: number): number[] {
+  indicesOf(page: Page): number[] {
     let shift = this.indexBits;
     return this.levels.map((bits) => {
       shift -= bits;
@@ -165,7 +166,7 @@ export class RadixTables implements PageTables {
     }
   }
 
-  uncacheTableOf(page: number): void {
+  uncacheTableOf(page: Page): void {
     if (!this.walksAreAlike) this.uncache(this.lastTableOf(page), 0);
   }
 
@@ -201,20 +202,20 @@ export class RadixTables implements PageTables {
     }
   }
 
-  private lastTableOf(page: number): number {
+  private lastTableOf(page: Page): number {
     return this.lastTables[page] - 1;
   }
 
-  private fits(page: number): boolean {
+  private fits(page: Page): boolean {
     return isCanonical(this.geometry, this.indexBits, this.pages.high[page], this.pages.low[page]);
   }
 
-  private halfOf(page: number): 0 | 1 {
+  private halfOf(page: Page): 0 | 1 {
     const isSplit = this.geometry.upperBits === 'halves';
     return isSplit && !fitsInBits(this.pages.high[page], this.pages.low[page], this.indexBits) ? 1 : 0;
   }
 
-  private indexOf(page: number, shift: number, bits: number): number {
+  private indexOf(page: Page, shift: number, bits: number): number {
     return lowAfterShift(this.pages.high[page], this.pages.low[page], shift) & ((1 << bits) - 1);
   }
 
@@ -284,7 +285,7 @@ export class RadixTables implements PageTables {
     this.bytes -= bytes;
   }
 
-  private build(page: number): void {
+  private build(page: Page): void {
     const { levels } = this;
     const space = this.spaceOf(this.pages.owner[page]);
     let table = this.rootOf(space, this.halfOf(page));
@@ -297,7 +298,7 @@ export class RadixTables implements PageTables {
   }
 
   /** The old root's two halves part under a new one, so all tables are built again. It happens a few times at most. */
-  private growFor(page: number): void {
+  private growFor(page: Page): void {
     while (!this.fits(page)) {
       this.levels = [this.levels[0], ...this.levels];
       this.indexBits = sum(this.levels);
@@ -311,7 +312,7 @@ export class RadixTables implements PageTables {
   }
 
   /** The lowest cached entry spares all above it; each entry that is read is cached. Returns the level of the first. */
-  private walkThroughCaches(page: number, skipped: number): number {
+  private walkThroughCaches(page: Page, skipped: number): number {
     let table = skipped ? this.links.owner[this.lastTableOf(page)] : this.lastTableOf(page);
     for (let height = skipped; height < this.caches.length; height++) {
       const cache = this.caches[height];

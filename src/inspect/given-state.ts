@@ -77,7 +77,7 @@ export function pageNumberOf(label: string, { labels }: Pick<Trace, 'labels'>): 
 }
 
 function checkRoom({ kernel, config }: Simulation, { table }: GivenState): void {
-  if (config.settings.os === 'linux') throw new MmulabError('--table is for the textbook kernel; leave out --os linux');
+  if (config.settings.system.hasPageCache) throw new MmulabError('--table is for the textbook kernel; leave out --os');
   const outside = table.find(({ frame }) => frame >= config.frames);
   if (outside)
     throw new MmulabError(

@@ -29,9 +29,13 @@ export function withSnapshots(simulation: Simulation, trace: Trace, inner: Watch
       .sort((a, b) => pages.owner[a] - pages.owner[b] || pages.compare(a, b));
     const swap = known.flatMap((page) => {
       const dataPage = spaces.dataPageOf(page);
-      if (dataPage === NO_DATA || dataPages.slotOf(dataPage) === NONE) return [];
+      if (dataPage === NO_DATA || dataPages.swapSlotOf(dataPage) === NONE) return [];
       const frame = dataPages.frameOf(dataPage);
-      return { slot: dataPages.slotOf(dataPage), page: label(page), stale: frame !== NONE && frames.isDirty(frame) };
+      return {
+        slot: dataPages.swapSlotOf(dataPage),
+        page: label(page),
+        stale: frame !== NONE && frames.isDirty(frame),
+      };
     });
     return {
       tlb: mmu.tlb.levels.flatMap((level) =>

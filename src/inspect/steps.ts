@@ -43,13 +43,13 @@ export interface Step extends TlbTraffic {
 
 function stateOf({ kernel: { frames, memory } }: Simulation, frame: number): FrameState {
   const standby = memory.isOnStandby(frame);
-  const policy = standby ? undefined : memory.pools[frames.poolOf(frame)].policy;
+  const policy = standby ? undefined : memory.poolOf(frame).policy;
   return {
     referenced: frames.isReferenced(frame),
     dirty: frames.isDirty(frame),
     standby,
-    hand: policy?.hand?.() === frames.slotOf(frame),
-    note: policy?.describe?.(frames.slotOf(frame)) || null,
+    hand: policy?.hand?.() === frames.indexOf(frame),
+    note: policy?.describe?.(frames.indexOf(frame)) || null,
   };
 }
 

@@ -1,14 +1,20 @@
 import { grown, NONE, withRoom } from '../support/arrays.js';
+import type { DataPage, Page } from '../support/ids.js';
 import { KeyTable } from '../support/key-table.js';
 import { highHalf, lowHalf, TWO_TO_32 } from '../support/wide.js';
 import { ALL_RIGHTS, MAY_WRITE } from '../trace/model.js';
 import { type DataPages, FILE, NO_DATA, SHARED_MEMORY } from './data-pages.js';
 import type { Ledger } from './ledger.js';
-import { Area, type Mapping, type Range, RangeList, type Store } from './mapping.js';
+import { Area, END_OF_MEMORY, isSameArea, type Mapping, RangeList, Store } from './mapping.js';
+import { Neighbours, TABLE_ENTRIES } from './neighbours.js';
 
-/** Past any page number times any page size. */
-export const END_OF_MEMORY = 1n << 128n;
 const IMPLICIT_NAME = '[memory]';
+
+/** Places in a last-level table, from the first to just past the last. */
+interface Places {
+  first: number;
+  end: number;
+}
 
 /** For each process its mappings, and for each virtual page its mapping and its data page. */
 export class AddressSpaces {
@@ -16,6 +22,7 @@ export class AddressSpaces {
   /** Once a trace maps anything, an address outside every mapping is invalid. */
   hasMappings = false;
   readonly pageShift: bigint;
+  readonly neighbours: Neighbours;
   private dataPageByPage = new Int32Array(0);
   /** A mapping's id, or 0 until it has been looked up. */
   private mappingByPage = new Int32Array(0);
@@ -25,17 +32,16 @@ export class AddressSpaces {
   private readonly files = new Map<string, Store>();
   private readonly storePages = new KeyTable('pages of files');
   private storeDataPages = new Int32Array(0);
-  /** Built only when a range or a process has to be searched. */
-  private readonly pagesByProcess = new Map<number, number[]>();
-  private pagesListed = 0;
+  /** By table: the last answer of `areaInTable`. */
+  private readonly areas: (Places & { mapping: Mapping; space: RangeList; version: number })[] = [];
 
   constructor(
     private readonly pages: KeyTable,
     private readonly dataPages: DataPages,
     private readonly ledger: Ledger,
     pageBits: number,
-    private readonly imageIsCached: boolean,
   ) {
+    this.neighbours = new Neighbours(pages);
     this.pageShift = BigInt(pageBits);
     pages.onGrowth((capacity) => {
       this.dataPageByPage = grown(this.dataPageByPage, capacity);
@@ -54,8 +60,8 @@ export class AddressSpaces {
     this.spaces.set(pid, space);
     if (this.hasMappings) return space;
     const account = this.ledger.accountFor(pid, IMPLICIT_NAME);
-    const store = this.imageIsCached ? this.newStore(true) : undefined;
-    if (store) store.size = END_OF_MEMORY;
+    const store = this.newStore(true);
+    store.size = END_OF_MEMORY;
     const mapping = this.register({ rights: ALL_RIGHTS, shared: false, implicit: true, store, offset: 0n, account });
     space.insert({ start: 0n, end: END_OF_MEMORY, mapping });
     return space;
@@ -63,33 +69,13 @@ export class AddressSpaces {
 
   register(fields: Omit<Mapping, 'id' | 'area' | 'pattern'> & Partial<Mapping>): Mapping {
     const { rights, shared, implicit, store, offset, account, area = new Area(), pattern = 'normal', huge } = fields;
-    const mapping = {
-      id: this.mappings.length + 1,
-      rights,
-      shared,
-      implicit,
-      store,
-      offset,
-      account,
-      area,
-      pattern,
-      huge,
-    };
-    this.mappings.push(mapping);
-    store?.pids.add(account.pid);
-    return mapping;
+    const id = this.mappings.length + 1;
+    this.mappings.push({ id, rights, shared, implicit, store, offset, account, area, pattern, huge });
+    return this.mappings[id - 1];
   }
 
   newStore(isFile: boolean, file?: string): Store {
-    const store = {
-      id: this.stores.length,
-      file,
-      isFile,
-      pids: new Set<number>(),
-      awaited: new Set<number>(),
-      dataPages: [],
-      size: 0n,
-    };
+    const store = new Store(this.stores.length, isFile, this.pageShift, file);
     this.stores.push(store);
     return store;
   }
@@ -105,68 +91,61 @@ export class AddressSpaces {
   }
 
   /** The mapping that was found for the page before, if nothing has changed since. */
-  knownMappingOf(page: number): Mapping | undefined {
+  knownMappingOf(page: Page): Mapping | undefined {
     const id = this.knownMappingIdOf(page);
     return id === 0 ? undefined : this.mappings[id - 1];
   }
 
-  knownMappingIdOf(page: number): number {
+  knownMappingIdOf(page: Page): number {
     return this.mappingByPage[page];
   }
 
-  mappingOf(page: number): Mapping | undefined {
-    const mapping = this.knownMappingOf(page) ?? this.findMapping(page);
-    if (mapping) this.mappingByPage[page] = mapping.id;
-    return mapping;
+  mappingOf(page: Page): Mapping | undefined {
+    return this.knownMappingOf(page) ?? this.learnMappingOf(page);
   }
 
-  forgetMappingOf(page: number): void {
+  forgetMappingOf(page: Page): void {
     this.mappingByPage[page] = 0;
   }
 
-  dataPageOf(page: number): number {
+  dataPageOf(page: Page): DataPage {
     return this.dataPageByPage[page];
   }
 
   /** The page must have none, or its user must have been taken off. */
-  setDataPage(page: number, dataPage: number): void {
+  setDataPage(page: Page, dataPage: DataPage): void {
     this.dataPageByPage[page] = dataPage;
     if (dataPage !== NO_DATA) this.dataPages.addUsers(dataPage, 1);
   }
 
-  /** What the page's entry may allow: no writes while its data page is shared for copying. */
-  rightsFor(mapping: Mapping, dataPage: number): number {
-    return !mapping.shared && this.dataPages.isShared(dataPage) ? mapping.rights & ~MAY_WRITE : mapping.rights;
-  }
-
-  addressOf(page: number): bigint {
+  addressOf(page: Page): bigint {
     return this.pages.numberOf(page) << this.pageShift;
   }
 
   /** Which page of its mapping's store a page is. */
-  indexInStore(page: number, { offset }: Mapping): bigint {
+  indexInStore(page: Page, { offset }: Mapping): bigint {
     return (this.addressOf(page) + offset) >> this.pageShift;
   }
 
-  dataPageInStore(page: number, mapping: Mapping, store: Store): number {
+  dataPageInStore(page: Page, mapping: Mapping, store: Store): DataPage {
     return this.dataPageOfKey(this.storePages.internNumber(store.id, this.indexInStore(page, mapping)), store);
   }
 
-  dataPageAt(store: Store, index: number): number {
+  dataPageAt(store: Store, index: number): DataPage {
     return this.dataPageOfKey(this.storePages.intern(store.id, (index / TWO_TO_32) | 0, index | 0), store);
   }
 
   /** As `dataPageAt`, but makes none. */
-  knownDataPageAt(store: Store, index: number): number {
+  knownDataPageAt(store: Store, index: number): DataPage {
     const key = this.storePages.find(store.id, (index / TWO_TO_32) | 0, index | 0);
     return key === NONE ? NO_DATA : this.storeDataPages[key];
   }
 
-  offsetInStore(dataPage: number): bigint {
+  offsetInStore(dataPage: DataPage): bigint {
     return this.storePages.numberOf(this.keyOfDataPage[dataPage]) << this.pageShift;
   }
 
-  private dataPageOfKey(key: number, store: Store): number {
+  private dataPageOfKey(key: number, store: Store): DataPage {
     if (this.storeDataPages[key] === NO_DATA) {
       this.storeDataPages[key] = this.dataPages.create(store.isFile ? FILE : SHARED_MEMORY);
       this.keyOfDataPage = withRoom(this.keyOfDataPage, this.storeDataPages[key] + 1);
@@ -176,64 +155,67 @@ export class AddressSpaces {
     return this.storeDataPages[key];
   }
 
-  /** Every range that maps a store, with its process. */
-  *rangesOf(store: Store): Generator<[pid: number, range: Range]> {
-    for (const pid of store.pids) {
-      const ranges = this.spaces.get(pid)?.ranges.filter(({ mapping }) => mapping.store === store) ?? [];
-      if (ranges.length === 0) store.pids.delete(pid);
-      for (const range of ranges) yield [pid, range];
-    }
-  }
-
-  storeOf(dataPage: number): Store {
+  storeOf(dataPage: DataPage): Store {
     return this.stores[this.storePages.owner[this.keyOfDataPage[dataPage]]];
   }
 
   /** Whether a page other than `except` has no data page yet, and would get this one from its mapping. */
-  isAwaited(dataPage: number, except: number): boolean {
+  isAwaited(dataPage: DataPage, except: number): boolean {
     const place = this.storePages.numberOf(this.keyOfDataPage[dataPage]);
-    for (const [pid, { start, end, mapping }] of this.rangesOf(this.storeOf(dataPage))) {
+    for (const { mapping } of this.storeOf(dataPage).ranges.covering(place)) {
       const number = place - (mapping.offset >> this.pageShift);
-      if (number < start >> this.pageShift || number > (end - 1n) >> this.pageShift) continue;
-      const page = this.pages.find(pid, highHalf(number), lowHalf(number));
+      const page = this.pages.find(mapping.account.pid, highHalf(number), lowHalf(number));
       if (page === NONE || (page !== except && this.dataPageOf(page) === NO_DATA)) return true;
     }
     return false;
   }
 
-  /** The pages of a process that have an id and overlap the addresses, in address order. */
-  pagesIn(pid: number, start: bigint, end: bigint): number[] {
-    const { pages } = this;
+  /** The pages of a process that overlap the addresses and whose mapping is known, in address order. */
+  pagesIn(pid: number, start: bigint, end: bigint): Page[] {
     const [first, last] = [start >> this.pageShift, (end - 1n) >> this.pageShift];
-    const all = this.pagesOf(pid);
-    if (last - first >= all.length) {
-      const inRange = (page: number): boolean => pages.numberOf(page) >= first && pages.numberOf(page) <= last;
-      return (start === 0n && end === END_OF_MEMORY ? all : all.filter(inRange)).toSorted((a, b) =>
-        pages.compare(a, b),
-      );
-    }
-    const found: number[] = [];
-    for (let number = first; number <= last; number++) {
-      const page = pages.find(pid, highHalf(number), lowHalf(number));
-      if (page !== NONE) found.push(page);
-    }
-    return found;
+    return this.neighbours.inUse(pid, first, last, (page) => this.mappingByPage[page] !== 0);
   }
 
-  private pagesOf(pid: number): number[] {
-    for (; this.pagesListed < this.pages.count; this.pagesListed++) {
-      const owner = this.pages.owner[this.pagesListed];
-      const list = this.pagesByProcess.get(owner);
-      if (list) list.push(this.pagesListed);
-      else this.pagesByProcess.set(owner, [this.pagesListed]);
-    }
-    return this.pagesByProcess.get(pid) ?? [];
-  }
-
-  private findMapping(page: number): Mapping | undefined {
+  /** The places in the page's table that its area covers. */
+  areaInTable(page: Page, mapping: Mapping): Places {
+    const [table, own] = [this.neighbours.tableOf(page), this.neighbours.placeOf(page)];
+    const known = this.areas[table];
+    if (known?.mapping === mapping && known.version === known.space.version && known.first <= own && own < known.end)
+      return known;
     const space = this.spaceOf(this.pages.owner[page]);
-    const [only] = space.ranges;
-    if (only?.end === END_OF_MEMORY && only.start === 0n) return only.mapping;
+    this.areas[table] = { ...this.findArea(page, mapping, space), mapping, space, version: space.version };
+    return this.areas[table];
+  }
+
+  private findArea(page: Page, mapping: Mapping, space: RangeList): Places {
+    if (mapping.implicit) return { first: 0, end: TABLE_ENTRIES };
+    const { pageShift } = this;
+    const own = this.neighbours.placeOf(page);
+    const base = this.pages.numberOf(page) - BigInt(own);
+    let [first, end] = [NONE, NONE];
+    for (const range of space.overlapping(base << pageShift, (base + BigInt(TABLE_ENTRIES)) << pageShift)) {
+      if (!isSameArea(mapping, range.mapping)) continue;
+      const from = Number((range.start >> pageShift) - base);
+      if (end > own && from > end) break;
+      if (from > end || end === NONE) first = from;
+      end = Number(((range.end - 1n) >> pageShift) - base) + 1;
+    }
+    // A page that is larger than the traced program's may belong to none of its mappings alone.
+    if (first > own || own >= end) return { first: own, end: own + 1 };
+    return { first: Math.max(first, 0), end: Math.min(end, TABLE_ENTRIES) };
+  }
+
+  private learnMappingOf(page: Page): Mapping | undefined {
+    const mapping = this.findMapping(page);
+    if (!mapping) return undefined;
+    this.mappingByPage[page] = mapping.id;
+    this.neighbours.note(page);
+    return mapping;
+  }
+
+  private findMapping(page: Page): Mapping | undefined {
+    const space = this.spaceOf(this.pages.owner[page]);
+    if (space.whole) return space.whole;
     const start = this.addressOf(page);
     const mappings = space.overlapping(start, start + (1n << this.pageShift)).map((range) => range.mapping);
     if (mappings.length <= 1) return mappings[0];

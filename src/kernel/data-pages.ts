@@ -1,4 +1,5 @@
 import { NONE, withRoom } from '../support/arrays.js';
+import type { DataPage, Frame, SwapSlot } from '../support/ids.js';
 
 // Where a data page's bytes come from while it has no copy in swap.
 /** Zeros. */
@@ -18,7 +19,7 @@ export const FIRST_DATA_PAGE = 2;
 
 const WORDS = 3;
 const FRAME = 0;
-const SLOT = 1;
+const SWAP_SLOT = 1;
 /** The number of users, above the origin. In a free data page, the next free one. */
 const USE = 2;
 const ORIGIN_BITS = 3;
@@ -38,7 +39,7 @@ export class DataPages {
     this.words = withRoom(this.words, (this.end + more) * WORDS);
   }
 
-  create(origin: number): number {
+  create(origin: number): DataPage {
     let dataPage = this.firstFree;
     if (dataPage === NO_DATA) {
       this.reserve(1);
@@ -46,49 +47,49 @@ export class DataPages {
     } else this.firstFree = this.words[dataPage * WORDS + USE];
     const { words } = this;
     words[dataPage * WORDS + FRAME] = NONE;
-    words[dataPage * WORDS + SLOT] = NONE;
+    words[dataPage * WORDS + SWAP_SLOT] = NONE;
     words[dataPage * WORDS + USE] = origin;
     return dataPage;
   }
 
   /** Its frame and slot must have been given back. */
-  destroy(dataPage: number): void {
+  destroy(dataPage: DataPage): void {
     this.words[dataPage * WORDS + USE] = this.firstFree;
     this.firstFree = dataPage;
   }
 
-  frameOf(dataPage: number): number {
+  frameOf(dataPage: DataPage): Frame {
     return this.words[dataPage * WORDS + FRAME];
   }
 
-  setFrame(dataPage: number, frame: number): void {
+  setFrame(dataPage: DataPage, frame: Frame): void {
     this.words[dataPage * WORDS + FRAME] = frame;
   }
 
-  slotOf(dataPage: number): number {
-    return this.words[dataPage * WORDS + SLOT];
+  swapSlotOf(dataPage: DataPage): SwapSlot {
+    return this.words[dataPage * WORDS + SWAP_SLOT];
   }
 
-  setSlot(dataPage: number, slot: number): void {
-    this.words[dataPage * WORDS + SLOT] = slot;
+  setSwapSlot(dataPage: DataPage, slot: SwapSlot): void {
+    this.words[dataPage * WORDS + SWAP_SLOT] = slot;
   }
 
-  originOf(dataPage: number): number {
+  originOf(dataPage: DataPage): number {
     return this.words[dataPage * WORDS + USE] & (ONE_USER - 1);
   }
 
   /** How many virtual pages point to it, mapped or not. */
-  usersOf(dataPage: number): number {
+  usersOf(dataPage: DataPage): number {
     return this.words[dataPage * WORDS + USE] >> ORIGIN_BITS;
   }
 
-  addUsers(dataPage: number, change: number): number {
+  addUsers(dataPage: DataPage, change: number): number {
     this.words[dataPage * WORDS + USE] += change * ONE_USER;
     return this.usersOf(dataPage);
   }
 
   /** Whether a write through a private mapping must go to a copy. */
-  isShared(dataPage: number): boolean {
+  isShared(dataPage: DataPage): boolean {
     return this.originOf(dataPage) >= SHARED_MEMORY || this.usersOf(dataPage) > 1;
   }
 }

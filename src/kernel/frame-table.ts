@@ -2,13 +2,14 @@ import { type Entries, HUGE_PAGES } from '../hardware/entries.js';
 import type { Mmu } from '../hardware/mmu.js';
 import type { ShootdownCause } from '../hardware/shootdowns.js';
 import { NONE } from '../support/arrays.js';
+import type { DataPage, Frame, Page, PoolIndex } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { ReverseMap } from './reverse-map.js';
 
 const DATA_PAGE = 0;
 const FLAGS = 1;
 const POOL = 2;
-const SLOT = 3;
+const POOL_INDEX = 3;
 const ACCOUNT = 4;
 /** The page that brought the data in, which names it in reports. */
 const PAGE = 5;
@@ -42,7 +43,7 @@ export class FrameTable {
     this.entries = mmu.entries;
   }
 
-  fill(frame: number, dataPage: number, page: number, account: number): void {
+  fill(frame: Frame, dataPage: DataPage, page: Page, account: number): void {
     const { words } = this;
     const at = frame * WORDS;
     words[at + DATA_PAGE] = dataPage;
@@ -51,99 +52,99 @@ export class FrameTable {
     words[at + PAGE] = page;
   }
 
-  empty(frame: number): void {
+  empty(frame: Frame): void {
     this.words[frame * WORDS + DATA_PAGE] = 0;
     this.words[frame * WORDS + FLAGS] = 0;
   }
 
   /** 0 for a free frame. */
-  dataPageOf(frame: number): number {
+  dataPageOf(frame: Frame): DataPage {
     return this.words[frame * WORDS + DATA_PAGE];
   }
 
-  accountOf(frame: number): number {
+  accountOf(frame: Frame): number {
     return this.words[frame * WORDS + ACCOUNT];
   }
 
-  setAccount(frame: number, account: number): void {
+  setAccount(frame: Frame, account: number): void {
     this.words[frame * WORDS + ACCOUNT] = account;
   }
 
-  pageOf(frame: number): number {
+  pageOf(frame: Frame): Page {
     const mapper = this.reverseMap.first(frame);
     return mapper === NONE ? this.words[frame * WORDS + PAGE] : mapper;
   }
 
   /** The policy that manages the frame, or -1 on the standby list. */
-  poolOf(frame: number): number {
+  poolOf(frame: Frame): number {
     return this.words[frame * WORDS + POOL];
   }
 
   /** The number by which that policy knows the frame. */
-  slotOf(frame: number): number {
-    return this.words[frame * WORDS + SLOT];
+  indexOf(frame: Frame): PoolIndex {
+    return this.words[frame * WORDS + POOL_INDEX];
   }
 
-  place(frame: number, pool: number, slot: number): void {
+  place(frame: Frame, pool: number, index: PoolIndex): void {
     this.words[frame * WORDS + POOL] = pool;
-    this.words[frame * WORDS + SLOT] = slot;
+    this.words[frame * WORDS + POOL_INDEX] = index;
   }
 
-  hasFlag(frame: number, flag: number): boolean {
+  hasFlag(frame: Frame, flag: number): boolean {
     return (this.words[frame * WORDS + FLAGS] & flag) !== 0;
   }
 
-  setFlag(frame: number, flag: number): void {
+  setFlag(frame: Frame, flag: number): void {
     this.words[frame * WORDS + FLAGS] |= flag;
   }
 
-  clearFlag(frame: number, flag: number): void {
+  clearFlag(frame: Frame, flag: number): void {
     this.words[frame * WORDS + FLAGS] &= ~flag;
   }
 
-  map(frame: number, page: number, rights: number): void {
+  map(frame: Frame, page: Page, rights: number): void {
     this.reverseMap.add(frame, page);
     this.mmu.map(page, frame, rights);
   }
 
-  unmap(frame: number, page: number, cause: ShootdownCause): void {
+  unmap(frame: Frame, page: Page, cause: ShootdownCause): void {
     this.keepBitsOf(frame, page);
     this.mmu.unmap(page, cause);
     this.reverseMap.remove(frame, page);
   }
 
-  unmapEverywhere(frame: number): void {
+  unmapEverywhere(frame: Frame): void {
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.first(frame))
       this.unmap(frame, page, 'eviction');
   }
 
-  setRights(frame: number, page: number, rights: number): void {
+  setRights(frame: Frame, page: Page, rights: number): void {
     if (this.entries.isDirty(page)) this.setFlag(frame, DIRTY);
     this.mmu.setRights(page, rights);
   }
 
-  /** Takes rights from every entry that maps the frame. */
-  withdraw(frame: number, rights: number): void {
+  /** Leaves no entry that maps the frame more than these rights. */
+  restrict(frame: Frame, rights: number): void {
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page))
-      this.setRights(frame, page, this.entries.rightsOf(page) & ~rights);
+      this.setRights(frame, page, this.entries.rightsOf(page) & rights);
   }
 
-  isReferenced(frame: number): boolean {
+  isReferenced(frame: Frame): boolean {
     return this.wasUsed(frame) || this.hasFlag(frame, LOOKS_USED);
   }
 
   /** Read ahead, and not used to this day. */
-  isUnused(frame: number): boolean {
+  isUnused(frame: Frame): boolean {
     return this.hasFlag(frame, UNUSED) && !this.wasUsed(frame);
   }
 
-  private wasUsed(frame: number): boolean {
+  private wasUsed(frame: Frame): boolean {
     let page = this.reverseMap.first(frame);
     while (page !== NONE && !this.entries.isAccessed(page)) page = this.reverseMap.after(page);
     return page !== NONE || this.hasFlag(frame, REFERENCED);
   }
 
-  clearReferenced(frame: number): boolean {
+  clearReferenced(frame: Frame): boolean {
     let wasSet = this.hasFlag(frame, REFERENCED);
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page)) {
       if (!this.entries.isAccessed(page)) continue;
@@ -156,13 +157,13 @@ export class FrameTable {
     return wasSet || looksUsed;
   }
 
-  isDirty(frame: number): boolean {
+  isDirty(frame: Frame): boolean {
     let page = this.reverseMap.first(frame);
     while (page !== NONE && !this.entries.isDirty(page)) page = this.reverseMap.after(page);
     return page !== NONE || this.hasFlag(frame, DIRTY);
   }
 
-  clearDirty(frame: number): void {
+  clearDirty(frame: Frame): void {
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page)) {
       if (this.entries.isDirty(page)) this.shareOut(frame, page, DIRTY);
       this.mmu.clearDirty(page);
@@ -171,12 +172,12 @@ export class FrameTable {
   }
 
   /** A huge page's one bit is about to be cleared for one frame, so the others must remember it. */
-  private shareOut(frame: number, page: number, flag: number): void {
+  private shareOut(frame: Frame, page: Page, flag: number): void {
     if (!this.entries.isHuge(page)) return;
     for (let index = 0; index < HUGE_PAGES; index++) this.setFlag((frame & -HUGE_PAGES) + index, flag);
   }
 
-  private keepBitsOf(frame: number, page: number): void {
+  private keepBitsOf(frame: Frame, page: Page): void {
     this.setFlag(frame, (this.entries.isAccessed(page) ? REFERENCED : 0) | (this.entries.isDirty(page) ? DIRTY : 0));
   }
 }

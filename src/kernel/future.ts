@@ -1,4 +1,5 @@
 import { NONE } from '../support/arrays.js';
+import type { Frame, Page } from '../support/ids.js';
 import { type LookAhead, LookAheadCursor, NEVER } from '../trace/look-ahead.js';
 import { type FrameTable, UNUSED } from './frame-table.js';
 
@@ -19,14 +20,14 @@ export class Future {
     this.nextUseByPage = this.cursor.firstUses();
   }
 
-  noteUse(page: number, time: number): void {
+  noteUse(page: Page, time: number): void {
     if (this.isPaused) return;
     this.now = time;
     this.nextUseByPage[page] = this.cursor.nextUseAfter(time);
   }
 
   /** The nearest next use among the pages that map the frame, or of the page that it was read ahead for. */
-  nextUseOf(frame: number): number {
+  nextUseOf(frame: Frame): number {
     const { frames } = this;
     let nearest = frames.hasFlag(frame, UNUSED) ? this.nextUseOfPage(frames.pageOf(frame)) : Number.POSITIVE_INFINITY;
     for (let page = frames.reverseMap.first(frame); page !== NONE; page = frames.reverseMap.after(page))
@@ -34,7 +35,7 @@ export class Future {
     return nearest;
   }
 
-  nextUseOfPage(page: number): number {
+  nextUseOfPage(page: Page): number {
     const next = page !== NONE && page < this.nextUseByPage.length ? this.nextUseByPage[page] : NEVER;
     return next === NEVER ? Number.POSITIVE_INFINITY : next;
   }

@@ -1,3 +1,4 @@
+import type { DataPage, Frame, Page } from '../support/ids.js';
 import type { Span } from '../trace/model.js';
 
 export const CAUSES = [
@@ -101,9 +102,13 @@ class Transfers {
 /** Hears what the kernel does, as it happens. Pages are ids; -1 is a cached page of a file that has no address. */
 export interface KernelObserver {
   /** `isPopulating` says that a system call made the fault, and no access. */
-  fault?(page: number, kind: number, cause: number, account: Account, isPopulating: boolean): void;
-  eviction?(page: number, frame: number, dirty: boolean): void;
-  writeBack?(page: number, frame: number, target: 'swap' | 'file', reason: number): void;
+  fault?(page: Page, kind: number, cause: number, account: Account, isPopulating: boolean): void;
+  /** An entry is made, with or without a fault. */
+  map?(page: Page, account: Account): void;
+  /** Its id is about to be free for another. */
+  destroy?(dataPage: DataPage): void;
+  eviction?(page: Page, frame: Frame, dirty: boolean): void;
+  writeBack?(page: Page, frame: Frame, target: 'swap' | 'file', reason: number): void;
 }
 
 /** Every count that the kernel keeps. */
@@ -122,6 +127,8 @@ export class Ledger {
   huge = { faults: 0, splits: 0, fallbacks: noFallbacks() };
   /** Pages, warm-up included. */
   readonly everMoved = { swapIn: 0, swapOut: 0, fileIn: 0, fileOut: 0 };
+  /** How often a policy was made anew for another number of frames, warm-up included. */
+  policyRebuilds = 0;
   readonly observers: KernelObserver[] = [];
   private readonly byName = new Map<string, Account>();
 

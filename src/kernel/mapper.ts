@@ -1,21 +1,18 @@
 import type { Mmu } from '../hardware/mmu.js';
 import type { ShootdownCause } from '../hardware/shootdowns.js';
-import { NONE } from '../support/arrays.js';
+import type { DataPage, Page } from '../support/ids.js';
 import { MAY_WRITE } from '../trace/model.js';
 import type { AddressSpaces } from './address-spaces.js';
 import { type DataPages, FILE, NO_DATA, SHARED_MEMORY, ZERO_PAGE } from './data-pages.js';
 import type { FrameTable } from './frame-table.js';
-import { type Account, ON_UNMAP } from './ledger.js';
-import type { Mapping, Store } from './mapping.js';
+import type { Ledger } from './ledger.js';
+import type { Mapping } from './mapping.js';
 import type { Memory } from './memory.js';
-import type { WriteBack } from './write-back.js';
 
 /** Ties virtual pages to data pages and frames, and unties them. */
 export class Mapper {
-  /** Linux's shared page of zeros. Its frame lies just past the others, and has no reverse map. */
+  /** The shared page of zeros, for a system that has one. Its frame lies just past the others, and has no reverse map. */
   readonly zeroPage: number;
-  /** Hears of each entry that is made, with or without a fault. */
-  onMap?: (page: number, account: Account) => void;
 
   constructor(
     private readonly mmu: Mmu,
@@ -23,16 +20,18 @@ export class Mapper {
     private readonly dataPages: DataPages,
     private readonly frames: FrameTable,
     private readonly memory: Memory,
-    private readonly writeBack: WriteBack,
-    private readonly isLinux: boolean,
+    private readonly ledger: Ledger,
+    private readonly cleanFileRights: number,
+    private readonly releaseFilePage: (dataPage: DataPage, lastUser: Page) => void,
   ) {
     this.zeroPage = dataPages.create(ZERO_PAGE);
     dataPages.setFrame(this.zeroPage, frames.count);
   }
 
   /** Makes the page's entry point to its data page, which must be in a frame. */
-  map(page: number, mapping: Mapping, forWrite = false): void {
-    this.onMap?.(page, mapping.account);
+  map(page: Page, mapping: Mapping, forWrite = false): void {
+    const { observers } = this.ledger;
+    for (let i = 0; i < observers.length; i++) observers[i].map?.(page, mapping.account);
     const dataPage = this.spaces.dataPageOf(page);
     const rights = this.rightsFor(mapping, dataPage, forWrite);
     if (dataPage === this.zeroPage) this.mmu.map(page, this.frames.count, rights);
@@ -40,7 +39,7 @@ export class Mapper {
   }
 
   /** Clears the page's entry, if it has one. The page keeps its data page. */
-  private unmap(page: number, cause: ShootdownCause): void {
+  private unmap(page: Page, cause: ShootdownCause): void {
     if (!this.mmu.entries.isMapped(page)) return;
     const dataPage = this.spaces.dataPageOf(page);
     if (dataPage === this.zeroPage) this.mmu.unmap(page, cause);
@@ -48,7 +47,7 @@ export class Mapper {
   }
 
   /** Brings a mapped page's rights into line with its mapping and its sharing. */
-  updateRights(page: number, mapping: Mapping, withheld = 0, forWrite = this.mmu.entries.isDirty(page)): void {
+  updateRights(page: Page, mapping: Mapping, withheld = 0, forWrite = this.mmu.entries.isDirty(page)): void {
     if (!this.mmu.entries.isMapped(page)) return;
     const dataPage = this.spaces.dataPageOf(page);
     const rights = this.rightsFor(mapping, dataPage, forWrite) & ~withheld;
@@ -57,17 +56,17 @@ export class Mapper {
   }
 
   /** Maps a page that has not faulted, such as a child's after a fork. */
-  mapUnasked(page: number, mapping: Mapping): void {
+  mapUnasked(page: Page, mapping: Mapping): void {
     this.map(page, mapping);
     this.reconsider(this.spaces.dataPageOf(page));
   }
 
-  reconsider(dataPage: number): void {
+  reconsider(dataPage: DataPage): void {
     if (dataPage !== NO_DATA) this.memory.reconsider(this.dataPages.frameOf(dataPage));
   }
 
   /** Takes the page's data page from it. What then has no user is freed, unless a cache or shared memory keeps it. */
-  detach(page: number, cause: ShootdownCause = 'unmap'): void {
+  detach(page: Page, cause: ShootdownCause = 'unmap'): void {
     const { dataPages } = this;
     const dataPage = this.spaces.dataPageOf(page);
     if (dataPage === NO_DATA) return;
@@ -79,32 +78,13 @@ export class Mapper {
       this.memory.destroy(dataPage);
       return;
     }
-    if (isUnused && origin === FILE && !this.isLinux) this.keepOrDropFilePage(dataPage, page);
+    if (isUnused && origin === FILE) this.releaseFilePage(dataPage, page);
     this.reconsider(dataPage);
   }
 
-  /** A mapping of the file has gone, so the pages that were kept for it may go too. */
-  reviewAwaited(store: Store): void {
-    for (const dataPage of [...store.awaited]) {
-      store.awaited.delete(dataPage);
-      if (this.dataPages.usersOf(dataPage) === 0) this.keepOrDropFilePage(dataPage, NONE);
-    }
-  }
-
-  /** Linux learns that a file's page is dirty from a fault on the first write. */
-  private rightsFor(mapping: Mapping, dataPage: number, forWrite: boolean): number {
-    const rights = this.spaces.rightsFor(mapping, dataPage);
-    return this.isLinux && !forWrite && this.dataPages.originOf(dataPage) === FILE ? rights & ~MAY_WRITE : rights;
-  }
-
-  /** A file's page stays while any mapping could still use it, and goes with the last. */
-  private keepOrDropFilePage(dataPage: number, lastUser: number): void {
-    const frame = this.dataPages.frameOf(dataPage);
-    if (frame === NONE) return;
-    if (this.spaces.isAwaited(dataPage, lastUser)) this.spaces.storeOf(dataPage).awaited.add(dataPage);
-    else {
-      if (this.frames.isDirty(frame)) this.writeBack.write(frame, ON_UNMAP);
-      this.memory.free(frame);
-    }
+  /** No writes while a data page is shared for copying, and perhaps none to a file's clean page. */
+  private rightsFor({ rights, shared }: Mapping, dataPage: DataPage, forWrite: boolean): number {
+    if (!shared && this.dataPages.isShared(dataPage)) return rights & ~MAY_WRITE;
+    return !forWrite && this.dataPages.originOf(dataPage) === FILE ? rights & this.cleanFileRights : rights;
   }
 }

@@ -1,19 +1,34 @@
+import { OrderedMap } from '@js-sdsl/ordered-map';
+import type { DataPage } from '../support/ids.js';
+import { Intervals } from '../support/intervals.js';
+import { compareBigInts, larger, smaller } from '../support/wide.js';
 import type { Account } from './ledger.js';
 
+/** Past any page number times any page size. */
+export const END_OF_MEMORY = 1n << 128n;
+
 /** A file, or a piece of shared anonymous memory: pages that mappings reach by offset. */
-export interface Store {
-  id: number;
-  /** Absent for shared memory that has no name, and for the file that a trace without mappings is taken to have. */
-  file?: string;
-  isFile: boolean;
-  /** The processes that may map it. */
-  pids: Set<number>;
-  /** Pages of a file that were kept with no user, for a mapping that has not touched them yet. */
-  awaited: Set<number>;
+export class Store {
+  /** Those that map it, in any process. */
+  readonly ranges = new Intervals<Range>((range) => this.pagesOf(range));
   /** All of them, so that they can go together. */
-  dataPages: number[];
+  readonly dataPages: DataPage[] = [];
   /** A file's length in bytes; where the trace does not say, the end of its farthest mapping. */
-  size: bigint;
+  size = 0n;
+
+  /** `file` is absent for shared memory that has no name, and for the file that a trace without mappings is taken to have. */
+  constructor(
+    readonly id: number,
+    readonly isFile: boolean,
+    private readonly pageShift: bigint,
+    readonly file?: string,
+  ) {}
+
+  /** Which of its pages a range maps. */
+  pagesOf({ start, end, mapping: { offset } }: Range): [first: bigint, last: bigint] {
+    const shift = this.pageShift;
+    return [(start >> shift) + (offset >> shift), ((end - 1n) >> shift) + (offset >> shift)];
+  }
 }
 
 /** Neighbouring mappings that Linux would join into one, with the state of their swap readahead. */
@@ -55,51 +70,49 @@ export interface Range {
 
 /** One process's mappings, as sorted ranges of bytes that do not overlap. */
 export class RangeList {
-  ranges: Range[] = [];
+  /** Grows with each change. */
+  version = 0;
+  /** The mapping of all of memory, if there is such a one. */
+  whole?: Mapping;
+  private readonly byEnd = new OrderedMap<bigint, Range>([], compareBigInts);
+
+  /** The first range that ends after the address. */
+  after(address: bigint): Range | undefined {
+    const next = this.byEnd.upperBound(address);
+    return next.isAccessible() ? next.pointer[1] : undefined;
+  }
+
+  /** The last range that ends at the address or before it. */
+  before(address: bigint): Range | undefined {
+    const previous = this.byEnd.reverseLowerBound(address);
+    return previous.isAccessible() ? previous.pointer[1] : undefined;
+  }
 
   overlapping(start: bigint, end: bigint): Range[] {
-    return this.ranges.slice(...this.spanOf(start, end));
+    const found: Range[] = [];
+    for (let range = this.after(start); range && range.start < end; range = this.after(range.end)) found.push(range);
+    return found;
   }
 
   /** Takes the addresses out, and returns the pieces that were there. */
   cut(start: bigint, end: bigint): Range[] {
-    const [first, last] = this.spanOf(start, end);
-    const pieces = this.ranges.slice(first, last);
-    if (pieces.length === 0) return pieces;
-    const [head, tail] = [pieces[0], pieces[pieces.length - 1]];
-    const kept = [
-      { ...head, end: start },
-      { ...tail, start: end },
-    ].filter((range) => range.start < range.end);
-    this.ranges.splice(first, pieces.length, ...kept);
-    return pieces.map((piece) => ({
-      start: piece.start < start ? start : piece.start,
-      end: piece.end > end ? end : piece.end,
-      mapping: piece.mapping,
-    }));
+    return this.overlapping(start, end).map((range) => {
+      this.version++;
+      this.whole = undefined;
+      this.byEnd.eraseElementByKey(range.end);
+      range.mapping.store?.ranges.delete(range);
+      this.insert({ ...range, end: start });
+      this.insert({ ...range, start: end });
+      return { ...range, start: larger(range.start, start), end: smaller(range.end, end) };
+    });
   }
 
-  /** Where the range before these free addresses ends, and where the one after them starts. */
-  boundsAround(start: bigint, end: bigint): [floor: bigint | undefined, ceiling: bigint | undefined] {
-    const [next] = this.spanOf(start, end);
-    return [this.ranges[next - 1]?.end, this.ranges[next]?.start];
-  }
-
-  /** The addresses must be free. */
+  /** The addresses must be free. An empty range is left out. */
   insert(range: Range): void {
-    this.ranges.splice(this.spanOf(range.start, range.end)[0], 0, range);
-  }
-
-  private spanOf(start: bigint, end: bigint): [number, number] {
-    const { ranges } = this;
-    let first = 0;
-    for (let bound = ranges.length; first < bound; ) {
-      const middle = (first + bound) >> 1;
-      if (ranges[middle].end <= start) first = middle + 1;
-      else bound = middle;
-    }
-    let last = first;
-    while (last < ranges.length && ranges[last].start < end) last++;
-    return [first, last];
+    if (range.start >= range.end) return;
+    this.version++;
+    if (range.start === 0n && range.end === END_OF_MEMORY) this.whole = range.mapping;
+    this.byEnd.setElement(range.end, range);
+    range.mapping.store?.ranges.add(range);
   }
 }

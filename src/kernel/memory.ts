@@ -1,38 +1,19 @@
 import { type Entries, HUGE_PAGES } from '../hardware/entries.js';
-import type { FrameBits, FrameList, Policy } from '../policies/policy.js';
+import type { FrameList } from '../policies/policy.js';
 import { LinkedList, Links } from '../policies/structures/list.js';
 import { NONE } from '../support/arrays.js';
+import type { DataPage, Frame, Page } from '../support/ids.js';
+import type { KernelConfig } from './config.js';
 import { type DataPages, FILE, IMAGE, NO_DATA } from './data-pages.js';
 import { CLEANED, type FrameTable } from './frame-table.js';
-import { FreeFrames } from './free-frames.js';
 import type { Future } from './future.js';
-import { BACKGROUND, type Ledger, STALLED } from './ledger.js';
+import { FreeFrames } from './huge/free-frames.js';
+import { type Account, BACKGROUND, type Ledger, STALLED } from './ledger.js';
+import type { Mapping } from './mapping.js';
 import type { PageBytes } from './page-bytes.js';
-import { type FrameActions, Pool, type PoolParts } from './pool.js';
+import { Pool } from './pool.js';
 import { Exhausted } from './swap.js';
 import type { WriteBack } from './write-back.js';
-
-export interface MemoryConfig {
-  frames: number;
-  standby: number;
-  /** For local replacement: frames by process id. */
-  quotas?: Map<number, number>;
-  isLinuxOwn: boolean;
-  createPolicy(bits: FrameBits): Policy;
-}
-
-export interface MemoryParts {
-  entries: Entries;
-  frames: FrameTable;
-  dataPages: DataPages;
-  ledger: Ledger;
-  writeBack: WriteBack;
-  data?: PageBytes;
-  future?: Future;
-  viewFor: PoolParts['viewFor'];
-  /** The frames' worth that is taken by what is not a page. */
-  overhead?(): number;
-}
 
 /** Physical memory: finds a frame for a data page, and evicts to do so. */
 export class Memory {
@@ -40,58 +21,37 @@ export class Memory {
   readonly freeFrames: FreeFrames;
   /** Evicted pages that still have their frames, oldest first. */
   readonly standby: FrameList;
-  /** With one policy and no standby list, its slot numbers are the frame numbers. */
-  slotsAreFrames: boolean;
+  /** With one policy and no standby list, its indices are the frame numbers. */
+  indicesAreFrames: boolean;
   peakInUse = 0;
   /** The most frames' worth that pages and the overhead have taken together. */
   peakWithOverhead = 0;
-  /** Hears of each data page whose id is about to be free for another. */
-  onDestroy?: (dataPage: number) => void;
-  private reservedSlots = 0;
-  private readonly overhead?: () => number;
+  /** The mapping of the fault that is being served. */
+  faulting?: Mapping;
+  private reserved = 0;
   private readonly standbyLimit: number;
   private readonly poolByPid?: Map<number, Pool>;
-  private readonly entries: Entries;
-  private readonly frames: FrameTable;
-  private readonly dataPages: DataPages;
-  private readonly ledger: Ledger;
-  private readonly writeBack: WriteBack;
-  private readonly data?: PageBytes;
-  private readonly future?: Future;
   /** Writes that a policy asks for hold up a fault, unless it asks during a tick. */
   private writeReason = STALLED;
 
-  constructor(config: MemoryConfig, parts: MemoryParts) {
-    const { frames, future } = parts;
-    this.entries = parts.entries;
-    this.frames = frames;
-    this.dataPages = parts.dataPages;
-    this.ledger = parts.ledger;
-    this.writeBack = parts.writeBack;
-    this.data = parts.data;
-    this.future = future;
-    this.overhead = parts.overhead;
+  /** `overhead` gives the frames' worth that is taken by what is not a page. */
+  constructor(
+    config: KernelConfig,
+    private readonly entries: Entries,
+    private readonly frames: FrameTable,
+    private readonly dataPages: DataPages,
+    private readonly ledger: Ledger,
+    private readonly writeBack: WriteBack,
+    private readonly data?: PageBytes,
+    private readonly future?: Future,
+    readonly overhead?: () => number,
+  ) {
     this.freeFrames = new FreeFrames(config.frames);
     this.standbyLimit = config.standby;
     this.standby = new LinkedList(new Links(config.standby > 0 ? config.frames : 0, 1), 1);
-    const actions: FrameActions = {
-      isReferenced: (frame) => frames.isReferenced(frame),
-      clearReferenced: (frame) => frames.clearReferenced(frame),
-      isDirty: (frame) => frames.isDirty(frame),
-      isFile: (frame) => this.isFile(frame),
-      clean: (frame) => {
-        if (frames.isDirty(frame)) this.writeBack.write(frame, this.writeReason);
-      },
-      evict: (frame) => this.evict(frame),
-      nextUse: (frame) => {
-        if (!future) throw new Error("nextUse works only with needs: 'future'");
-        return future.nextUseOf(frame);
-      },
-    };
     const sizes = config.quotas ? [...config.quotas.values()] : [config.frames - config.standby];
-    this.slotsAreFrames = sizes.length === 1 && config.standby === 0 && !parts.overhead;
-    const needsFitting = parts.overhead !== undefined && !config.isLinuxOwn;
-    this.pools = sizes.map((size, id) => new Pool(id, size, { ...config, ...parts, actions, needsFitting }));
+    this.indicesAreFrames = sizes.length === 1 && config.standby === 0 && !overhead;
+    this.pools = sizes.map((size, id) => new Pool(id, size));
     this.poolByPid = config.quotas && new Map([...config.quotas.keys()].map((pid, id) => [pid, this.pools[id]]));
   }
 
@@ -99,119 +59,145 @@ export class Memory {
     return this.poolByPid?.get(pid) ?? this.pools[0];
   }
 
-  isOnStandby(frame: number): boolean {
+  poolOf(frame: Frame): Pool {
+    return this.pools[this.frames.poolOf(frame)];
+  }
+
+  isOnStandby(frame: Frame): boolean {
     return this.frames.poolOf(frame) === NONE;
   }
 
   /** A private copy of a file's page is anonymous. */
-  isFile(frame: number): boolean {
+  isFile(frame: Frame): boolean {
     const dataPage = this.frames.dataPageOf(frame);
     const origin = this.dataPages.originOf(dataPage);
     return (
-      origin === FILE || (origin === IMAGE && this.dataPages.slotOf(dataPage) === NONE && !this.frames.isDirty(frame))
+      origin === FILE ||
+      (origin === IMAGE && this.dataPages.swapSlotOf(dataPage) === NONE && !this.frames.isDirty(frame))
     );
   }
 
   /** Tells the policy of a use of a mapped page. */
-  touch(page: number, time: number): void {
+  touch(page: Page, time: number): void {
     const frame = this.entries.frameOf(page);
     this.future?.noteUse(page, time);
     this.tell(frame, time);
   }
 
   /** A frame's next use changes when its mappers do, or when an access to it is refused, so OPT must rank it again. */
-  reconsider(frame: number): void {
+  reconsider(frame: Frame): void {
     if (this.future && frame !== NONE && !this.isOnStandby(frame)) this.tell(frame, this.future.now);
   }
 
-  tell(frame: number, time: number): void {
+  tell(frame: Frame, time: number): void {
     // The zero page lies past the frames, and no policy has it.
     if (frame >= this.frames.count) return;
-    this.pools[this.frames.poolOf(frame)].policy.touch?.(this.frames.slotOf(frame), time);
+    this.poolOf(frame).policy.touch?.(this.frames.indexOf(frame), time);
   }
 
-  /** Gives a data page a frame in the pool, or takes its own back from the standby list. `admit` must follow. */
-  place(pool: Pool, dataPage: number, page: number, account: number, time: number): number {
-    let frame = this.dataPages.frameOf(dataPage);
-    if (frame !== NONE) this.standby.remove(frame);
+  /** Gives a data page a frame, or takes its own back from the standby list. `admit` must follow. */
+  place(
+    dataPage: DataPage,
+    page: Page,
+    account: Account,
+    time: number,
+    bytes = this.data?.copyOf(dataPage, page),
+  ): Frame {
+    const { dataPages, frames, ledger } = this;
+    const pool = this.poolFor(account.pid);
+    const own = dataPages.frameOf(dataPage);
+    if (own !== NONE) this.standby.remove(own);
     if (this.overhead) this.makeRoomBeside(this.overhead, pool, dataPage, time);
-    else if (pool.freeSlots.isEmpty) this.evict(pool.residentAt(pool.policy.victim(dataPage, time)));
-    if (frame === NONE) {
-      if (this.dataPages.slotOf(dataPage) !== NONE) this.ledger.everMoved.swapIn++;
-      else if (this.dataPages.originOf(dataPage) === FILE) this.ledger.everMoved.fileIn++;
-      frame = this.takeFreeFrame();
-      this.frames.fill(frame, dataPage, page, account);
-      this.dataPages.setFrame(dataPage, frame);
-    } else this.frames.clearReferenced(frame);
-    this.frames.place(frame, pool.id, pool.occupy(frame));
+    else if (pool.vacant.isEmpty) this.evict(pool.residentAt(pool.policy.victim(dataPage, time)));
+    if (own !== NONE) {
+      frames.clearReferenced(own);
+      frames.place(own, pool.id, pool.occupy(own));
+      return own;
+    }
+    if (dataPages.swapSlotOf(dataPage) !== NONE) ledger.everMoved.swapIn++;
+    else if (dataPages.originOf(dataPage) === FILE) ledger.everMoved.fileIn++;
+    const frame = this.takeFreeFrame();
+    this.occupy(pool, frame, dataPage, page, account.id, bytes);
     return frame;
   }
 
-  /** Evicting to zram adds to the overhead, so this goes on until a slot is left over. */
-  private makeRoomBeside(overhead: () => number, pool: Pool, dataPage: number, time: number): void {
-    for (; this.reservedSlots > overhead(); this.reservedSlots--)
-      this.pools.find(({ room, size }) => room < size)?.releaseSlot();
-    while (pool.freeSlots.isEmpty || this.reservedSlots < overhead()) {
-      if (pool.freeSlots.isEmpty) {
-        const slot = pool.policy.victim(dataPage, time);
-        // A fitted policy names none if it has made room already.
-        if (slot !== NONE || pool.freeSlots.isEmpty) this.evict(pool.residentAt(slot));
+  /** Puts a data page in a frame that nothing maps yet. `page` names it in reports, and may be -1. */
+  loadUnmapped(dataPage: DataPage, page: Page, account: Account, flags: number, time: number): Frame {
+    const frame = this.place(dataPage, page, account, time);
+    this.frames.setFlag(frame, flags);
+    this.admit(frame, time);
+    return frame;
+  }
+
+  /** Evicting to zram adds to the overhead, so this goes on until there is room left over. */
+  private makeRoomBeside(overhead: () => number, pool: Pool, dataPage: DataPage, time: number): void {
+    for (; this.reserved > overhead(); this.reserved--) this.pools.find(({ room, size }) => room < size)?.releaseOne();
+    while (pool.vacant.isEmpty || this.reserved < overhead()) {
+      if (pool.vacant.isEmpty) {
+        const index = pool.policy.victim(dataPage, time);
+        // A resized policy names none if it has made room already.
+        if (index !== NONE || pool.vacant.isEmpty) this.evict(pool.residentAt(index));
       } else if (pool.room === 1) throw new Exhausted('outOfMemory');
       else {
-        pool.reserveSlot();
-        this.reservedSlots++;
+        pool.reserveOne();
+        this.reserved++;
       }
     }
   }
 
   /** The first frame of an aligned run, or -1. Nothing is evicted for it. `occupy` must follow for each frame. */
-  takeFreeRun(pool: Pool): number {
-    const owed = Math.max((this.overhead?.() ?? 0) - this.reservedSlots, 0);
-    const first = pool.size - pool.freeSlots.inUse - owed >= HUGE_PAGES ? this.freeFrames.takeRun() : NONE;
-    if (first !== NONE) this.slotsAreFrames = false;
+  takeFreeRun(pool: Pool): Frame {
+    const owed = Math.max((this.overhead?.() ?? 0) - this.reserved, 0);
+    const first = pool.size - pool.vacant.inUse - owed >= HUGE_PAGES ? this.freeFrames.takeRun() : NONE;
+    if (first !== NONE) this.indicesAreFrames = false;
     this.peakInUse = Math.max(this.peakInUse, this.freeFrames.inUse);
     return first;
   }
 
-  occupy(pool: Pool, frame: number, dataPage: number, page: number, account: number): void {
+  occupy(pool: Pool, frame: Frame, dataPage: DataPage, page: Page, account: number, bytes?: Uint8Array): void {
+    if (bytes) this.data?.fill(frame, bytes);
     this.frames.fill(frame, dataPage, page, account);
     this.dataPages.setFrame(dataPage, frame);
     this.frames.place(frame, pool.id, pool.occupy(frame));
   }
 
-  takeFreeFrame(): number {
+  takeFreeFrame(): Frame {
     this.peakInUse = Math.max(this.peakInUse, this.freeFrames.inUse + 1);
     return this.freeFrames.take();
   }
 
   /** Tells the policy of a placed frame, once its entry is there for the policy to read. */
-  admit(pool: Pool, frame: number, time: number): void {
-    pool.policy.load(this.frames.slotOf(frame), this.frames.dataPageOf(frame), time);
+  admit(frame: Frame, time: number): void {
+    this.poolOf(frame).policy.load(this.frames.indexOf(frame), this.frames.dataPageOf(frame), time);
     if (!this.overhead) return;
-    this.peakWithOverhead = Math.max(this.peakWithOverhead, this.freeFrames.inUse + this.reservedSlots);
+    this.peakWithOverhead = Math.max(this.peakWithOverhead, this.freeFrames.inUse + this.reserved);
   }
 
   /** Frees the frame of a data page that nothing maps, without writing it. */
-  free(frame: number): void {
+  free(frame: Frame): void {
     const { frames } = this;
     if (this.isOnStandby(frame)) this.standby.remove(frame);
     else {
-      const pool = this.pools[frames.poolOf(frame)];
-      pool.policy.remove(frames.slotOf(frame));
-      pool.vacate(frames.slotOf(frame));
+      const pool = this.poolOf(frame);
+      pool.policy.remove(frames.indexOf(frame));
+      pool.vacate(frames.indexOf(frame));
     }
     if (frames.hasFlag(frame, CLEANED) && frames.isDirty(frame)) this.ledger.wastedWrites++;
     this.release(frame);
   }
 
   /** Ends a data page that nothing uses any more. */
-  destroy(dataPage: number): void {
+  destroy(dataPage: DataPage): void {
     const frame = this.dataPages.frameOf(dataPage);
     if (frame !== NONE) this.free(frame);
     this.writeBack.freeSlotOf(dataPage);
     for (const { policy } of this.pools) policy.forget?.(dataPage);
-    this.onDestroy?.(dataPage);
+    for (const observer of this.ledger.observers) observer.destroy?.(dataPage);
     this.dataPages.destroy(dataPage);
+  }
+
+  clean(frame: Frame): void {
+    if (this.frames.isDirty(frame)) this.writeBack.write(frame, this.writeReason);
   }
 
   tick(time: number): void {
@@ -227,11 +213,11 @@ export class Memory {
     }
   }
 
-  evict(frame: number): void {
+  evict(frame: Frame): void {
     const { frames, ledger } = this;
     const page = frames.pageOf(frame);
     frames.unmapEverywhere(frame);
-    this.pools[frames.poolOf(frame)].vacate(frames.slotOf(frame));
+    this.poolOf(frame).vacate(frames.indexOf(frame));
     frames.place(frame, NONE, NONE);
     const dropped = this.passThroughStandby(frame);
     const needsWriting = dropped !== NONE && frames.isDirty(dropped);
@@ -244,13 +230,13 @@ export class Memory {
   }
 
   /** The frame that falls off the standby list as this one joins it, or -1. */
-  private passThroughStandby(frame: number): number {
+  private passThroughStandby(frame: Frame): Frame {
     if (this.standbyLimit === 0) return frame;
     this.standby.push(frame);
     return this.standby.size > this.standbyLimit ? this.standby.shift() : NONE;
   }
 
-  private release(frame: number): void {
+  private release(frame: Frame): void {
     const { frames } = this;
     if (frames.isUnused(frame)) this.ledger.readAheadUnused++;
     this.dataPages.setFrame(frames.dataPageOf(frame), NONE);

@@ -1,9 +1,8 @@
 import { NONE } from '../support/arrays.js';
+import type { DataPage, Frame, Page, SwapSlot } from '../support/ids.js';
 import type { AddressSpaces } from './address-spaces.js';
+import type { ReadOrigin } from './config.js';
 import { type DataPages, FILE, IMAGE } from './data-pages.js';
-
-/** Fills `into` with a file's bytes from `offset`, as far as it has any. No name means the backing file. */
-export type ReadOrigin = (file: string | undefined, offset: bigint, into: Uint8Array) => void;
 
 /** The real bytes of frames, swap slots and files. What is written to a file stays here, so no user's file changes. */
 export class PageBytes {
@@ -19,18 +18,18 @@ export class PageBytes {
   ) {}
 
   /** The frame's own bytes. A frame that was never filled, such as the zero page, has zeros. */
-  bytesOf(frame: number): Uint8Array {
+  bytesOf(frame: Frame): Uint8Array {
     const bytes = this.frames.get(frame) ?? new Uint8Array(this.pageSize);
     this.frames.set(frame, bytes);
     return bytes;
   }
 
   /** A copy of a data page from wherever it is. `page` is one that reaches it, if it is in no store. */
-  copyOf(dataPage: number, page: number): Uint8Array {
+  copyOf(dataPage: DataPage, page: Page): Uint8Array {
     const { dataPages } = this;
     const frame = dataPages.frameOf(dataPage);
     if (frame !== NONE) return this.bytesOf(frame).slice();
-    const stored = this.slots.get(dataPages.slotOf(dataPage)) ?? this.writtenFilePages.get(dataPage);
+    const stored = this.slots.get(dataPages.swapSlotOf(dataPage)) ?? this.writtenFilePages.get(dataPage);
     if (stored) return stored.slice();
     const bytes = new Uint8Array(this.pageSize);
     const origin = dataPages.originOf(dataPage);
@@ -40,21 +39,21 @@ export class PageBytes {
     return bytes;
   }
 
-  fill(frame: number, bytes: Uint8Array): void {
+  fill(frame: Frame, bytes: Uint8Array): void {
     this.frames.set(frame, bytes);
   }
 
-  writeBack(frame: number, dataPage: number): void {
+  writeBack(frame: Frame, dataPage: DataPage): void {
     const bytes = this.bytesOf(frame).slice();
     if (this.dataPages.originOf(dataPage) === FILE) this.writtenFilePages.set(dataPage, bytes);
-    else this.slots.set(this.dataPages.slotOf(dataPage), bytes);
+    else this.slots.set(this.dataPages.swapSlotOf(dataPage), bytes);
   }
 
-  freeFrame(frame: number): void {
+  freeFrame(frame: Frame): void {
     this.frames.delete(frame);
   }
 
-  freeSlot(slot: number): void {
+  freeSlot(slot: SwapSlot): void {
     this.slots.delete(slot);
   }
 }

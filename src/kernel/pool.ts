@@ -1,90 +1,69 @@
-import type { FrameBits, KernelView, Policy } from '../policies/policy.js';
+import type { Policy } from '../policies/policy.js';
 import { NONE } from '../support/arrays.js';
-import { FittedPolicy } from './fitted-policy.js';
+import type { Frame, PoolIndex } from '../support/ids.js';
 import { IndexQueue } from './index-queue.js';
-import { NotResident } from './not-resident.js';
 
-export { NotResident };
-
-/** What a pool's policy may do, by physical frame. */
-export type FrameActions = Omit<FrameBits, 'count' | 'kernel'>;
-
-export interface PoolParts {
-  actions: FrameActions;
-  /** Slots may be reserved, and the policy counts on full frames when it is asked for a victim. */
-  needsFitting: boolean;
-  viewFor(pool: Pool): KernelView;
-  createPolicy(bits: FrameBits): Policy;
+/** A policy named a frame that holds no page. The simulation adds the policy's name and the access. */
+export class NotResident extends Error {
+  constructor(frame: unknown, count: number) {
+    super(`it named frame ${String(frame)}, which is not resident (frames are 0 to ${count - 1})`);
+  }
 }
 
 /**
- * The frames of one policy instance. The policy numbers them by slot; slots and physical frames differ only
- * with a standby list, local replacement, or slots that are reserved.
+ * The frames of one policy instance, which knows each by an index. Indices differ from frame numbers only with a
+ * standby list, local replacement, or room that is reserved.
  */
 export class Pool {
-  readonly policy: Policy;
-  readonly freeSlots: IndexQueue;
-  /** The slots that page tables and zram have taken. */
-  private readonly reserved = new Set<number>();
+  policy!: Policy;
+  readonly vacant: IndexQueue;
+  /** The indices that page tables and zram have taken. */
+  private readonly reserved = new Set<PoolIndex>();
   /** Frames plus one. */
-  private readonly frameBySlot: Int32Array;
+  private readonly frameByIndex: Int32Array;
 
   constructor(
     readonly id: number,
     readonly size: number,
-    { actions, needsFitting, viewFor, createPolicy }: PoolParts,
   ) {
-    this.freeSlots = new IndexQueue(size);
-    this.frameBySlot = new Int32Array(size);
-    const bits: FrameBits = {
-      count: size,
-      // A sweep may pass over empty frames, which are neither referenced nor dirty.
-      isReferenced: (slot) => this.frameAt(slot) >= 0 && actions.isReferenced(this.frameAt(slot)),
-      clearReferenced: (slot) => this.frameAt(slot) >= 0 && actions.clearReferenced(this.frameAt(slot)),
-      isDirty: (slot) => this.frameAt(slot) >= 0 && actions.isDirty(this.frameAt(slot)),
-      isFile: (slot) => this.frameAt(slot) >= 0 && actions.isFile(this.frameAt(slot)),
-      clean: (slot) => actions.clean(this.residentAt(slot)),
-      evict: (slot) => actions.evict(this.residentAt(slot)),
-      nextUse: (slot) => actions.nextUse(this.residentAt(slot)),
-      kernel: viewFor(this),
-    };
-    this.policy = needsFitting ? new FittedPolicy(bits, () => this.room, createPolicy) : createPolicy(bits);
+    this.vacant = new IndexQueue(size);
+    this.frameByIndex = new Int32Array(size);
   }
 
-  /** The slots that pages may have. */
+  /** How many pages it may have. */
   get room(): number {
     return this.size - this.reserved.size;
   }
 
-  /** A slot must be free. */
-  reserveSlot(): void {
-    this.reserved.add(this.freeSlots.take());
+  /** An index must be vacant. */
+  reserveOne(): void {
+    this.reserved.add(this.vacant.take());
   }
 
-  releaseSlot(): void {
-    const [slot] = this.reserved;
-    this.reserved.delete(slot);
-    this.freeSlots.give(slot);
+  releaseOne(): void {
+    const [index] = this.reserved;
+    this.reserved.delete(index);
+    this.vacant.give(index);
   }
 
-  frameAt(slot: number): number {
-    return this.frameBySlot[slot] - 1;
+  frameAt(index: PoolIndex): Frame {
+    return this.frameByIndex[index] - 1;
   }
 
-  residentAt(slot: number): number {
-    const frame = typeof slot === 'number' ? this.frameAt(slot) : NONE;
-    if (!(frame >= 0)) throw new NotResident(slot, this.size);
+  residentAt(index: PoolIndex): Frame {
+    const frame = typeof index === 'number' ? this.frameAt(index) : NONE;
+    if (!(frame >= 0)) throw new NotResident(index, this.size);
     return frame;
   }
 
-  occupy(frame: number): number {
-    const slot = this.freeSlots.take();
-    this.frameBySlot[slot] = frame + 1;
-    return slot;
+  occupy(frame: Frame): PoolIndex {
+    const index = this.vacant.take();
+    this.frameByIndex[index] = frame + 1;
+    return index;
   }
 
-  vacate(slot: number): void {
-    this.frameBySlot[slot] = 0;
-    this.freeSlots.give(slot);
+  vacate(index: PoolIndex): void {
+    this.frameByIndex[index] = 0;
+    this.vacant.give(index);
   }
 }

@@ -1,4 +1,5 @@
 // What runs accesses on a kernel. machine/plain-loop.ts is both of these; fast/ builds quicker loops on the first.
+import type { Page } from '../support/ids.js';
 import type { Codes } from '../trace/model.js';
 
 export interface AccessLoop {
@@ -10,7 +11,7 @@ export interface Processor extends AccessLoop {
   /** Of the access that is being served, or was last. */
   time: number;
   /** An access that its entry permits. The policy is not told. */
-  translate(page: number, kind: number, time: number): void;
+  translate(page: Page, kind: number, time: number): void;
   /** Any other access. False if it is invalid. */
-  fault(page: number, kind: number, time: number): boolean;
+  fault(page: Page, kind: number, time: number): boolean;
 }

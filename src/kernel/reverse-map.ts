@@ -1,4 +1,5 @@
 import { grown, NONE } from '../support/arrays.js';
+import type { Frame, Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 
 /** For each frame, a chain of the pages that map it. The oldest is first, and names the frame in reports. */
@@ -6,36 +7,39 @@ export class ReverseMap {
   /** Pages plus one, so that a fresh array is empty. */
   private readonly firsts: Int32Array;
   private nexts = new Int32Array(0);
+  /** Kept only for pages that are not first. */
+  private previouses = new Int32Array(0);
 
   constructor(frames: number, pages: KeyTable) {
     this.firsts = new Int32Array(frames);
     pages.onGrowth((capacity) => {
       this.nexts = grown(this.nexts, capacity);
+      this.previouses = grown(this.previouses, capacity);
     });
   }
 
-  first(frame: number): number {
+  first(frame: Frame): Page {
     return this.firsts[frame] - 1;
   }
 
-  after(page: number): number {
+  after(page: Page): Page {
     return this.nexts[page];
   }
 
-  add(frame: number, page: number): void {
+  add(frame: Frame, page: Page): void {
     const first = this.first(frame);
-    this.nexts[page] = first === NONE ? NONE : this.nexts[first];
+    this.link(page, first === NONE ? NONE : this.nexts[first]);
     if (first === NONE) this.firsts[frame] = page + 1;
-    else this.nexts[first] = page;
+    else this.link(first, page);
   }
 
-  remove(frame: number, page: number): void {
-    let previous = this.first(frame);
-    if (previous === page) {
-      this.firsts[frame] = this.nexts[page] + 1;
-      return;
-    }
-    while (this.nexts[previous] !== page) previous = this.nexts[previous];
-    this.nexts[previous] = this.nexts[page];
+  remove(frame: Frame, page: Page): void {
+    if (this.first(frame) === page) this.firsts[frame] = this.nexts[page] + 1;
+    else this.link(this.previouses[page], this.nexts[page]);
+  }
+
+  private link(page: Page, next: Page): void {
+    this.nexts[page] = next;
+    if (next !== NONE) this.previouses[next] = page;
   }
 }

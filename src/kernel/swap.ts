@@ -1,4 +1,5 @@
 import { NONE, withRoom } from '../support/arrays.js';
+import type { SwapSlot } from '../support/ids.js';
 
 /** Ends a replay, as a result and not as an error. */
 export class Exhausted extends Error {
@@ -24,7 +25,7 @@ export class Swap {
     return slot;
   }
 
-  give(slot: number): void {
+  give(slot: SwapSlot): void {
     this.inUse--;
     this.freed = withRoom(this.freed, this.freedCount + 1);
     this.freed[this.freedCount++] = slot;

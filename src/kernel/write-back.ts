@@ -1,5 +1,5 @@
 import { NONE } from '../support/arrays.js';
-import { MAY_WRITE } from '../trace/model.js';
+import type { DataPage, Frame } from '../support/ids.js';
 import { type DataPages, FILE, NO_DATA } from './data-pages.js';
 import { CLEANED, type FrameTable } from './frame-table.js';
 import { BACKGROUND, type Ledger } from './ledger.js';
@@ -17,11 +17,11 @@ export class WriteBack {
     private readonly swap: Swap,
     private readonly ledger: Ledger,
     private readonly data: PageBytes | undefined,
-    private readonly protectsCleanFiles: boolean,
+    private readonly cleanFileRights: number,
   ) {}
 
   /** Leaves a dirty frame clean. With swap full, a background write is left undone and any other ends the replay. */
-  write(frame: number, reason: number): boolean {
+  write(frame: Frame, reason: number): boolean {
     const { frames, dataPages, ledger } = this;
     const dataPage = frames.dataPageOf(frame);
     const toFile = dataPages.originOf(dataPage) === FILE;
@@ -37,10 +37,12 @@ export class WriteBack {
     if (toFile) {
       account.fileWrites++;
       ledger.transfers.fileWritesByReason[reason]++;
-      if (this.protectsCleanFiles) frames.withdraw(frame, MAY_WRITE);
-    } else account.swapWrites++;
-    if (toFile) ledger.everMoved.fileOut++;
-    else ledger.everMoved.swapOut++;
+      ledger.everMoved.fileOut++;
+      frames.restrict(frame, this.cleanFileRights);
+    } else {
+      account.swapWrites++;
+      ledger.everMoved.swapOut++;
+    }
     ledger.writesByReason[reason]++;
     if (ledger.observers.length > 0) this.announce(frame, toFile, reason);
     return true;
@@ -57,23 +59,23 @@ export class WriteBack {
     }
   }
 
-  freeSlotOf(dataPage: number): void {
-    const slot = this.dataPages.slotOf(dataPage);
+  freeSlotOf(dataPage: DataPage): void {
+    const slot = this.dataPages.swapSlotOf(dataPage);
     if (slot === NONE) return;
     this.swap.give(slot);
     this.data?.freeSlot(slot);
-    this.dataPages.setSlot(dataPage, NONE);
+    this.dataPages.setSwapSlot(dataPage, NONE);
   }
 
-  demandRoomFor(frame: number): void {
+  demandRoomFor(frame: Frame): void {
     if (!this.findRoomFor(this.frames.dataPageOf(frame))) throw new Exhausted('outOfSwap');
   }
 
-  private findRoomFor(dataPage: number): boolean {
-    if (this.dataPages.originOf(dataPage) === FILE || this.dataPages.slotOf(dataPage) !== NONE) return true;
+  private findRoomFor(dataPage: DataPage): boolean {
+    if (this.dataPages.originOf(dataPage) === FILE || this.dataPages.swapSlotOf(dataPage) !== NONE) return true;
     this.freeStaleSlot();
-    this.dataPages.setSlot(dataPage, this.swap.take());
-    return this.dataPages.slotOf(dataPage) !== NONE;
+    this.dataPages.setSwapSlot(dataPage, this.swap.take());
+    return this.dataPages.swapSlotOf(dataPage) !== NONE;
   }
 
   /** The swap copy of a page that has been dirtied again is worth nothing. The search goes on from where it last found one. */
@@ -86,7 +88,7 @@ export class WriteBack {
     }
   }
 
-  private announce(frame: number, toFile: boolean, reason: number): void {
+  private announce(frame: Frame, toFile: boolean, reason: number): void {
     for (const observer of this.ledger.observers) {
       observer.writeBack?.(this.frames.pageOf(frame), frame, toFile ? 'file' : 'swap', reason);
     }

@@ -56,7 +56,7 @@ export function entriesOf(simulation: Simulation): PageEntry[] {
   const { entries } = mmu;
   return pagesInUse(simulation).map((page) => {
     const [isMapped, rights, dataPage] = [entries.isMapped(page), entries.rightsOf(page), spaces.dataPageOf(page)];
-    const slot = dataPage === NO_DATA ? NONE : dataPages.slotOf(dataPage);
+    const slot = dataPage === NO_DATA ? NONE : dataPages.swapSlotOf(dataPage);
     return {
       pid: pages.owner[page],
       page: pages.numberOf(page),

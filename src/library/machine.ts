@@ -1,5 +1,5 @@
+import type { ReadOrigin } from '../kernel/config.js';
 import type { FaultCause, FaultClass } from '../kernel/ledger.js';
-import type { ReadOrigin } from '../kernel/page-bytes.js';
 import { buildReport } from '../machine/build-report.js';
 import type { MachineOptions } from '../machine/options.js';
 import { collectOutcomes, type Outcome } from '../machine/outcome.js';

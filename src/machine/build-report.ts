@@ -1,7 +1,7 @@
 import { Host } from '../hardware/host.js';
 import { CLEANED } from '../kernel/frame-table.js';
 import { type Account, accountKey, CAUSES, classOf, type FaultClass } from '../kernel/ledger.js';
-import { ratio, sum } from '../support/arrays.js';
+import { groupBy, ratio, sum } from '../support/arrays.js';
 import { formatHex } from '../support/units.js';
 import { modelTime } from './model-time.js';
 import type { FaultCounts, Report, WriteCounts } from './report.js';
@@ -78,15 +78,8 @@ function stateOfFrames({ kernel: { memory, frames } }: Simulation): {
   return state;
 }
 
-function groupBy<Key>(accounts: Account[], keyOf: (account: Account) => Key, keys: Key[] = []): Map<Key, Account[]> {
-  const groups = new Map<Key, Account[]>(keys.map((key) => [key, []]));
-  for (const account of accounts) if (!groups.get(keyOf(account))?.push(account)) groups.set(keyOf(account), [account]);
-  return groups;
-}
-
 function breakdownOf({
-  kernel: { ledger },
-  calls,
+  kernel: { ledger, calls },
   accessesByPid,
   killed,
 }: Simulation): Pick<Report, 'processes' | 'mappings' | 'regions'> {
@@ -161,6 +154,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
     accesses,
     faults,
     evictions: ledger.evictions,
+    ...(ledger.policyRebuilds > 0 && { policyRebuilds: ledger.policyRebuilds }),
     writeBacks,
     dirtyAtEnd: frames.dirty,
     tlb,

@@ -1,5 +1,4 @@
 import type { Entries } from '../hardware/entries.js';
-import { FaultHandler } from '../kernel/fault-handler.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { UNMAPPED } from '../kernel/ledger.js';
 import type { Processor } from '../kernel/processor.js';
@@ -12,14 +11,12 @@ export class PlainLoop implements Processor {
   /** The cause of the invalid access at which `run` returned early. */
   invalidCause = UNMAPPED;
   private readonly entries: Entries;
-  private readonly handler: FaultHandler;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: Pick<Kernel, 'mmu' | 'pages' | 'memory' | 'faults' | 'calls'>,
     private readonly tellsHits: boolean,
   ) {
     this.entries = kernel.mmu.entries;
-    this.handler = new FaultHandler(kernel);
   }
 
   run(codes: Codes, from: number, to: number, time: number): number {
@@ -41,10 +38,11 @@ export class PlainLoop implements Processor {
   }
 
   fault(page: number, kind: number, time: number): boolean {
-    const { mmu, pages } = this.kernel;
+    const { mmu, pages, faults, calls } = this.kernel;
     if (page >= pages.count || kind > FETCH) throw unlistedPage();
     this.time = time;
-    const cause = this.handler.handle(page, kind, time);
+    const cause = faults.handle(page, kind, time);
+    calls.endOperation();
     if (cause < UNMAPPED) mmu.translateAfterFault(page, kind);
     else {
       mmu.countInvalid(kind);

@@ -1,4 +1,4 @@
-import type { MemoryConfig } from '../kernel/memory.js';
+import type { KernelConfig } from '../kernel/config.js';
 import type { PolicyChoice } from '../policies/choice.js';
 import type { FrameBits, Policy } from '../policies/policy.js';
 import { equip, type Parts } from '../policies/structures/toolkit.js';
@@ -8,9 +8,9 @@ import type { Settings } from './settings.js';
 export function policyMaker(
   { settings, policy, policyParts }: { settings: Settings; policy: PolicyChoice; policyParts?: Parts },
   shortcuts?: { createPolicy(choice: PolicyChoice, bits: FrameBits, parts?: Parts): Policy },
-): MemoryConfig['createPolicy'] {
-  const mayBeRefitted = !policy.isLinuxOwn && (settings.chargesTables || settings.zramRatio !== undefined);
+): KernelConfig['createPolicy'] {
+  const mayBeRebuilt = !policy.isLinuxOwn && (settings.chargesTables || settings.zramRatio !== undefined);
   // The shortcuts would keep every instance's structures, and read them ahead by the wrong numbers.
-  if (shortcuts && !mayBeRefitted) return (bits) => shortcuts.createPolicy(policy, bits, policyParts);
+  if (shortcuts && !mayBeRebuilt) return (bits) => shortcuts.createPolicy(policy, bits, policyParts);
   return (bits) => policy.create(equip(bits, policyParts));
 }

@@ -82,6 +82,8 @@ export interface Report {
   accesses: { total: number; read: number; write: number; fetch: number };
   faults: FaultCounts;
   evictions: number;
+  /** How often the policy was made anew, and forgot evicted pages, because its room changed. Absent if it never was. */
+  policyRebuilds?: number;
   writeBacks: WriteCounts & { stalled: number; background: number; onUnmap: number; wasted: number };
   dirtyAtEnd: number;
   tlb: {

@@ -1,6 +1,7 @@
 import { ignoresTags } from '../hardware/geometry.js';
-import { THP_MODES } from '../kernel/huge-pages.js';
-import { BACKINGS, type KernelConfig, SYSTEMS } from '../kernel/kernel.js';
+import { BACKINGS, type KernelConfig, THP_MODES } from '../kernel/config.js';
+import { SYSTEMS, systemNamed } from '../kernel/kernel.js';
+import type { SystemDefinition } from '../kernel/system.js';
 import { sum } from '../support/arrays.js';
 import { MmulabError, oneOf } from '../support/errors.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
@@ -41,6 +42,7 @@ export interface Settings extends HardwareSettings, LinuxSettings {
   backing: (typeof BACKINGS)[number];
   standby: number;
   os: (typeof SYSTEMS)[number];
+  system: SystemDefinition;
   readahead: number;
   local?: number[];
   swapSlots: number;
@@ -171,6 +173,7 @@ export function resolveSettings(options: RunOptions): Settings {
     backing: oneOf('--backing', options.backing ?? 'auto', BACKINGS),
     standby,
     os,
+    system: systemNamed(os),
     readahead,
     local,
     swapSlots: options.swap === undefined ? Number.POSITIVE_INFINITY : wholePages('--swap', options.swap, pageSize),

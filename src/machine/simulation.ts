@@ -2,14 +2,14 @@ import { Shortcuts } from '../fast/index.js';
 import { HUGE_PAGES } from '../hardware/entries.js';
 import { checkFramesFit } from '../hardware/geometry.js';
 import { Mmu } from '../hardware/mmu.js';
+import type { ReadOrigin } from '../kernel/config.js';
 import { CLEANED, UNUSED } from '../kernel/frame-table.js';
-import { hugeZeroFrame } from '../kernel/huge-pages.js';
-import { Kernel } from '../kernel/kernel.js';
+import { hugeZeroFrame } from '../kernel/huge/huge-pages.js';
+import { createKernel, type Kernel } from '../kernel/kernel.js';
 import { CAUSES } from '../kernel/ledger.js';
-import type { ReadOrigin } from '../kernel/page-bytes.js';
 import { NotResident } from '../kernel/pool.js';
 import { Exhausted } from '../kernel/swap.js';
-import { SystemCalls } from '../kernel/system-calls.js';
+import type { SystemCalls } from '../kernel/system-calls.js';
 import { type PolicyChoice, TouchFailure } from '../policies/choice.js';
 import { hearsOfHits } from '../policies/policy.js';
 import type { Parts } from '../policies/structures/toolkit.js';
@@ -95,22 +95,23 @@ export class Simulation {
         `--standby ${settings.standby} must be less than the ${frames} frames of ${settings.sizeOption}`,
       );
     const framesWithZeroPage =
-      settings.thp === 'never' ? frames + Number(settings.os === 'linux') : hugeZeroFrame(frames) + HUGE_PAGES;
+      settings.thp === 'never' ? frames + settings.system.zeroFrames : hugeZeroFrame(frames) + HUGE_PAGES;
     checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
     const mmu = new Mmu(settings, this.pages, framesWithZeroPage, () => this.offsetAt(this.plain.time));
     const shortcuts = config.isPlain ? undefined : new Shortcuts();
     const createPolicy = policyMaker(config, shortcuts);
-    this.kernel = new Kernel(
+    this.kernel = createKernel(
       { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn: policy.isLinuxOwn },
+      settings.system,
       this.pages,
       mmu,
     );
     this.isWarmingUp = settings.window.warmup > 0;
-    this.calls = new SystemCalls(this.kernel);
+    this.calls = this.kernel.calls;
     this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs));
     this.shortcuts = shortcuts;
     const needs = config.tellsEveryHit && hearsOfHits(policy.needs) ? 'accesses' : policy.needs;
-    shortcuts?.attach(this.kernel, this.plain, needs, settings.cleaner === undefined);
+    shortcuts?.attach(this.kernel, this.plain, needs, settings.system, settings.cleaner === undefined);
     this.tickInterval = this.kernel.memory.pools[0].policy.tickInterval ?? Number.POSITIVE_INFINITY;
   }
 
@@ -152,7 +153,7 @@ export class Simulation {
       this.runUntil(end, watcher);
     } catch (error) {
       if (!(error instanceof Exhausted)) throw this.explain(error);
-      this.kernel.endOperation();
+      this.calls.endOperation();
       // The access that found no room never completed, so it is not counted.
       this.advanceTo(Math.max(this.plain.time, this.position));
       this.stopped = { reason: error.reason, ...this.placeOfStop() };
@@ -283,7 +284,7 @@ export class Simulation {
     if (position % this.tickInterval === 0) kernel.memory.tick(position);
     if (cleaner && position % cleaner.interval === 0)
       kernel.writeBack.clean(cleaner.batch, kernel.memory.freeFrames.highWater);
-    kernel.endOperation();
+    this.calls.endOperation();
     if (position === window.warmup) this.restartCounters();
   }
 

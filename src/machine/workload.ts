@@ -78,8 +78,8 @@ async function* passedThrough(
 }
 
 /** A host translates whole addresses, and a report names that of an invalid access, or of one that found no room. */
-export function needsOffsets({ hostPageBits, geometry, swapSlots, os, zramRatio }: Settings): boolean {
-  const mayRunOut = Number.isFinite(swapSlots) || os === 'linux' || zramRatio !== undefined;
+export function needsOffsets({ hostPageBits, geometry, swapSlots, chargesTables, zramRatio }: Settings): boolean {
+  const mayRunOut = Number.isFinite(swapSlots) || chargesTables || zramRatio !== undefined;
   return mayRunOut || hostPageBits !== undefined || geometry.organisation === 'radix';
 }
 
@@ -124,7 +124,7 @@ export function* allPagesOf({ pages }: LookAhead): Generator<[KeyColumns, number
 
 /** Whether the frames that a trace can fill may be more than its footprint. */
 export function canOutgrowFootprint(settings: Settings, survey: Survey): boolean {
-  return settings.os === 'linux' || survey.events > 0;
+  return settings.system.hasPageCache || survey.events > 0;
 }
 
 /** Streams the trace if one pass will do, and prepares it if not. */

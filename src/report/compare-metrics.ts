@@ -1,3 +1,4 @@
+import { systemNamed } from '../kernel/kernel.js';
 import type { Report } from '../machine/report.js';
 import type { Topic } from '../study/sweep/dimensions.js';
 import type { Layout } from '../study/sweep/layout.js';
@@ -45,7 +46,7 @@ export function metricsOf(layout: Layout): Metric[] {
   const reports = layout.runs.map(({ report }) => report);
   return [
     FAULTS,
-    reports.some(({ config }) => config.os === 'linux') && MAJOR_FAULTS,
+    reports.some(({ config }) => systemNamed(config.os).hasPageCache) && MAJOR_FAULTS,
     reports.some(WRITE_BACKS.of) && WRITE_BACKS,
     bearsOn(layout, 'peakMemory') && PEAK_MEMORY,
     ...(bearsOn(layout, 'translation') ? [TLB_MISSES, ENTRY_READS] : []),

@@ -1,3 +1,4 @@
+import { systemNamed } from '../kernel/kernel.js';
 import type { FaultCause } from '../kernel/ledger.js';
 import type { Report, TraceName } from '../machine/report.js';
 import { placeAndReasonOf } from '../machine/stops.js';
@@ -32,7 +33,7 @@ export function describeMachine({ config }: Report): string {
     config.policy,
     config.tlb === 'none' ? 'no TLB' : /^[a-z][\w-]+$/i.test(config.tlb) ? `${config.tlb} TLB` : `TLB ${config.tlb}`,
     config.arch !== 'auto' && `${config.arch} tables`,
-    config.os === 'linux' && 'Linux model',
+    systemNamed(config.os).label,
     config.pageCache === 'warm' && 'warm page cache',
     config.zramRatio && `zram at ${config.zramRatio}:1`,
     (config.thp ?? 'never') !== 'never' && `huge pages ${config.thp === 'always' ? 'always' : 'where advised'}`,

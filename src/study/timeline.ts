@@ -55,8 +55,8 @@ export class Timeline {
       this.accountOf = withRoom(this.accountOf, page + 1);
       this.accountOf[page] = id + 1;
     };
-    simulation.kernel.mapper.onMap = noteAccount;
     simulation.kernel.ledger.observers.push({
+      map: noteAccount,
       fault: (page, _kind, cause, account) => {
         noteAccount(page, account);
         this.count(cause < SWAP_IN ? 0 : cause < UNMAPPED ? 1 : 2);

@@ -32,3 +32,14 @@ export function sum(values: Iterable<number>): number {
 export function ratio(part: number, whole: number): number {
   return whole === 0 ? 0 : part / whole;
 }
+
+/** In order of first appearance, after any `keys` that are to have a group even if it is empty. */
+export function groupBy<Item, Key>(
+  items: Iterable<Item>,
+  keyOf: (item: Item) => Key,
+  keys: Key[] = [],
+): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>(keys.map((key) => [key, []]));
+  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  return groups;
+}

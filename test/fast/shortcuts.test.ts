@@ -107,7 +107,7 @@ describe('a shortcut that is broken on purpose is caught', () => {
   const nothing = () => {};
   test.each([
     ['a changed translation stays armed', HitTable, 'translationChanged', nothing, hitsProperty],
-    ['stamps stay early within a block', HitTable, 'sharpen', nothing, hitsProperty],
+    ['stamps stay early within a block', HitTable, 'stampSkipped', nothing, hitsProperty],
     ['the rest of a block is passed over', HitTable, 'visitRestOfBlock', nothing, hitsProperty],
     ['any stamp passes for exact', HitTable, 'isExact', () => true, hitsProperty],
     ['any victim passes for idle', HitTable, 'isIdle', () => true, hitsProperty],

@@ -56,7 +56,7 @@ export function checkInvariants({ kernel, pages }) {
     assert.equal(dataPages.frameOf(dataPage), frame);
     assert.ok(users.has(dataPage) || dataPages.isShared(dataPage), 'a frame holds something that is wanted');
     if (memory.isOnStandby(frame)) assert.ok(memory.standby.has(frame) && frames.reverseMap.first(frame) === -1);
-    else assert.equal(memory.pools[frames.poolOf(frame)].frameAt(frames.slotOf(frame)), frame);
+    else assert.equal(memory.poolOf(frame).frameAt(frames.indexOf(frame)), frame);
     for (let page = frames.reverseMap.first(frame); page !== -1; page = frames.reverseMap.after(page)) {
       assert.equal(entries.frameOf(page), frame);
       mapped--;
@@ -64,11 +64,11 @@ export function checkInvariants({ kernel, pages }) {
   }
   assert.equal(mapped, 0, 'the reverse maps list each mapped page once');
   assert.equal(
-    memory.pools.reduce((total, pool) => total + pool.freeSlots.inUse - (pool.size - pool.room), memory.standby.size),
+    memory.pools.reduce((total, pool) => total + pool.vacant.inUse - (pool.size - pool.room), memory.standby.size),
     inUse.length,
   );
 
-  const slots = Array.from({ length: dataPages.end - 1 }, (_, index) => dataPages.slotOf(index + 1)).filter(
+  const slots = Array.from({ length: dataPages.end - 1 }, (_, index) => dataPages.swapSlotOf(index + 1)).filter(
     (slot) => slot !== -1,
   );
   assert.equal(new Set(slots).size, slots.length);

@@ -1,18 +1,18 @@
 import { NONE } from '../../support/arrays.js';
+import type { Frame, Page } from '../../support/ids.js';
 import { NO_DATA } from '../data-pages.js';
 import { READAHEAD_MARK, UNUSED } from '../frame-table.js';
-import type { Kernel } from '../kernel.js';
 import type { Account } from '../ledger.js';
 import type { Store } from '../mapping.js';
+import type { Parts } from '../parts.js';
 import { Readahead, type ReadWindow } from './readahead.js';
-import { loadUnmapped } from './unmapped-pages.js';
 
 /** Who wants a file's pages. */
 export interface Reader {
   account: Account;
   time: number;
   /** The virtual page that would map a page of the file, or -1. */
-  pageAt(index: number): number;
+  pageAt(index: number): Page;
 }
 
 /** One file in the page cache, by the numbers of its pages. */
@@ -22,14 +22,14 @@ export class CachedFile {
   private readonly usedUp?: Set<number>;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly parts: Parts<'config' | 'spaces' | 'dataPages' | 'memory' | 'ledger'>,
     readonly store: Store,
   ) {
-    this.usedUp = kernel.config.startsWarm ? new Set() : undefined;
+    this.usedUp = parts.config.startsWarm ? new Set() : undefined;
   }
 
   get pageCount(): number {
-    return Number(((this.store.size - 1n) >> this.kernel.spaces.pageShift) + 1n);
+    return Number(((this.store.size - 1n) >> this.parts.spaces.pageShift) + 1n);
   }
 
   readaheadOf(pid: number): Readahead {
@@ -42,9 +42,9 @@ export class CachedFile {
     return this.frameAt(index) !== NONE || this.isWarm(index);
   }
 
-  frameAt(index: number): number {
-    const dataPage = this.kernel.spaces.knownDataPageAt(this.store, index);
-    return dataPage === NO_DATA ? NONE : this.kernel.dataPages.frameOf(dataPage);
+  frameAt(index: number): Frame {
+    const dataPage = this.parts.spaces.knownDataPageAt(this.store, index);
+    return dataPage === NO_DATA ? NONE : this.parts.dataPages.frameOf(dataPage);
   }
 
   /** As `frameAt`, but a page that was cached before the trace began now takes its frame. */
@@ -54,9 +54,8 @@ export class CachedFile {
 
   load(index: number, flags: number, { account, time, pageAt }: Reader): number {
     this.usedUp?.add(index);
-    return loadUnmapped(
-      this.kernel,
-      this.kernel.spaces.dataPageAt(this.store, index),
+    return this.parts.memory.loadUnmapped(
+      this.parts.spaces.dataPageAt(this.store, index),
       pageAt(index),
       account,
       flags,
@@ -64,15 +63,15 @@ export class CachedFile {
     );
   }
 
-  /** Loads what is missing of a window but `except`, and returns how many. Those from `neededUntil` on are readahead. */
+  /** page_cache_ra_unbounded loads what is missing of a window but `except`, and returns how many. Those from `neededUntil` on are readahead. */
   read({ start, size, ahead }: ReadWindow, except: number, neededUntil: number, reader: Reader): number {
     let count = 0;
     for (let index = start, end = Math.min(start + size, this.pageCount); index < end; index++) {
       if (index === except || this.has(index)) continue;
       const isAhead = index >= neededUntil;
       this.load(index, (isAhead ? UNUSED : 0) | (index === start + size - ahead ? READAHEAD_MARK : 0), reader);
-      if (isAhead) this.kernel.ledger.readAhead++;
-      else this.kernel.ledger.transfers.readByCalls++;
+      if (isAhead) this.parts.ledger.readAhead++;
+      else this.parts.ledger.transfers.readByCalls++;
       count++;
     }
     return count;
@@ -81,7 +80,7 @@ export class CachedFile {
   /** Nobody waits for these. */
   readInBackground(window: ReadWindow | undefined, neededUntil: number, reader: Reader): void {
     const count = window ? this.read(window, NONE, neededUntil, reader) : 0;
-    if (count > 0) this.kernel.ledger.transfers.backgroundReads.add(1, count);
+    if (count > 0) this.parts.ledger.transfers.backgroundReads.add(1, count);
   }
 
   private isWarm(index: number): boolean {

@@ -1,13 +1,16 @@
 // The system calls that work on the page cache without a mapping.
+
 import { NONE } from '../../support/arrays.js';
+import type { Frame } from '../../support/ids.js';
 import { larger } from '../../support/wide.js';
 import type { TransferEvent } from '../../trace/model.js';
 import { DIRTY, READAHEAD_MARK, REFERENCED, UNUSED } from '../frame-table.js';
-import type { Kernel } from '../kernel.js';
-import type { Range, Store } from '../mapping.js';
+import type { Range } from '../mapping.js';
+import type { Parts } from '../parts.js';
+import type { Caller } from '../system.js';
 import type { CachedFile, Reader } from './cached-file.js';
 import type { PageCache } from './page-cache.js';
-import { mostAhead } from './unmapped-pages.js';
+import { mostAhead } from './readahead.js';
 
 /** The block layer's default for the largest request, up to which a large `read` widens the window. */
 const LARGEST_REQUEST = 1280 * 1024;
@@ -16,17 +19,17 @@ export class FileCalls {
   private readonly pageSize: number;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly parts: Parts<'config' | 'spaces' | 'dataPages' | 'frames' | 'memory' | 'ledger'>,
     private readonly cache: PageCache,
   ) {
-    this.pageSize = 2 ** kernel.config.pageBits;
+    this.pageSize = 2 ** parts.config.pageBits;
   }
 
-  transfer({ type, file: name, offset, length, fileSize }: TransferEvent, pid: number, time: number): void {
-    const store = this.kernel.spaces.fileStore(name);
+  transfer({ type, file: name, offset, length, fileSize }: TransferEvent, { pid, time }: Caller): void {
+    const store = this.parts.spaces.fileStore(name);
     if (!store.isFile || length === 0n) return;
     const file = this.cache.fileOf(store);
-    const reader = { account: this.kernel.ledger.accountFor(pid, name), time, pageAt: () => NONE };
+    const reader = { account: this.parts.ledger.accountFor(pid, name), time, pageAt: () => NONE };
     // What a write adds to the file cannot have been there before it.
     const sizeBefore = Number(offset + length < fileSize ? fileSize : larger(store.size, offset));
     store.size = fileSize;
@@ -34,9 +37,10 @@ export class FileCalls {
     else this.write(file, Number(offset), Number(offset + length), sizeBefore, reader);
   }
 
-  /** The file is gone or empty, so its pages need no writing. */
-  drop(store: Store | undefined): void {
-    const { dataPages, memory } = this.kernel;
+  /** truncate_inode_pages: the file is gone or empty, so its pages need no writing. */
+  drop(name: string): void {
+    const { spaces, dataPages, memory } = this.parts;
+    const store = spaces.knownFile(name);
     if (!store?.isFile) return;
     store.size = 0n;
     for (const dataPage of store.dataPages)
@@ -44,7 +48,7 @@ export class FileCalls {
         memory.free(dataPages.frameOf(dataPage));
   }
 
-  /** MADV_WILLNEED, on a piece of a file's mapping. */
+  /** madvise_willneed, on a piece of a file's mapping. */
   prefetch({ start, end, mapping: { store, offset, account } }: Range, time: number): void {
     if (!store?.isFile || store.file === undefined) return;
     const first = Math.floor(Number(start + offset) / this.pageSize);
@@ -56,13 +60,14 @@ export class FileCalls {
   }
 
   private mostFor(count: number, { account }: Reader): number {
-    const { readahead } = this.kernel.config;
+    const { readahead } = this.parts.config;
     const widened = Math.max(readahead, Math.min(count, Math.floor(LARGEST_REQUEST / this.pageSize)));
-    return readahead === 0 ? 0 : Math.min(widened, mostAhead(this.kernel, account));
+    return readahead === 0 ? 0 : Math.min(widened, mostAhead(this.parts.memory.poolFor(account.pid)));
   }
 
+  /** filemap_read. */
   private read(file: CachedFile, from: number, to: number, reader: Reader): void {
-    const { frames, ledger } = this.kernel;
+    const { frames, ledger } = this.parts;
     const readahead = file.readaheadOf(reader.account.pid);
     const end = Math.ceil(to / this.pageSize);
     for (let index = Math.floor(from / this.pageSize); index < end; index++) {
@@ -80,9 +85,9 @@ export class FileCalls {
     readahead.lastByte = to;
   }
 
-  /** Only a page that is written in part has to be read first. */
+  /** generic_perform_write: only a page that is written in part has to be read first. */
   private write(file: CachedFile, from: number, to: number, sizeBefore: number, reader: Reader): void {
-    const { frames } = this.kernel;
+    const { frames } = this.parts;
     for (let index = Math.floor(from / this.pageSize); index * this.pageSize < to; index++) {
       const start = index * this.pageSize;
       const keepsOldBytes = from > start || Math.min(start + this.pageSize, sizeBefore) > to;
@@ -93,21 +98,22 @@ export class FileCalls {
     }
   }
 
-  private frameOf(file: CachedFile, index: number, reader: Reader): number {
+  private frameOf(file: CachedFile, index: number, reader: Reader): Frame {
     const frame = file.find(index, reader);
     if (frame !== NONE) return frame;
-    const { transfers } = this.kernel.ledger;
+    const { transfers } = this.parts.ledger;
     transfers.fileReads.add(1, 1);
     transfers.readByCalls++;
     return file.load(index, 0, reader);
   }
 
-  private noteUse(frame: number, time: number): void {
-    const { frames, memory } = this.kernel;
+  /** folio_mark_accessed. */
+  private noteUse(frame: Frame, time: number): void {
+    const { frames, memory } = this.parts;
     frames.clearFlag(frame, UNUSED);
     if (memory.isOnStandby(frame)) return;
-    const { policy } = memory.pools[frames.poolOf(frame)];
-    if (this.kernel.config.isLinuxOwn) policy.read?.(frames.slotOf(frame));
+    const { policy } = memory.poolOf(frame);
+    if (this.parts.config.isLinuxOwn) policy.read?.(frames.indexOf(frame));
     else {
       frames.setFlag(frame, REFERENCED);
       memory.tell(frame, time);

@@ -7,7 +7,11 @@ export interface ReadWindow {
   ahead: number;
 }
 
+/** MMAP_LOTSAMISS. */
 const MANY_MISSES = 100;
+
+/** Our own bound, for small memories: two windows are there at once, and must not push each other out. */
+export const mostAhead = ({ room }: { room: number }): number => room >> 2;
 
 /** The state of one process's use of one file. */
 export class Readahead {
@@ -24,14 +28,14 @@ export class Readahead {
     this.misses = Math.max(this.misses - count, 0);
   }
 
-  /** A fault reads around its page, unless that has kept missing. */
+  /** do_sync_mmap_readahead: a fault reads around its page, unless that has kept missing. */
   aroundFault(index: number, most: number): ReadWindow | undefined {
     this.misses = Math.min(this.misses + 1, 10 * MANY_MISSES);
     if (this.misses > MANY_MISSES) return undefined;
     return this.open(Math.max(index - (most >> 1), 0), most, most >> 2);
   }
 
-  /** A read of `count` pages has missed the cache. One that follows no other gets just what it asks for. */
+  /** page_cache_sync_ra: a read of `count` pages has missed the cache. One that follows no other gets just what it asks for. */
   afterMiss(index: number, count: number, most: number): ReadWindow {
     if (index === 0 || count > most || index === this.lastPage || index === this.lastPage + 1) {
       const rounded = 2 ** Math.ceil(Math.log2(count));
@@ -44,6 +48,7 @@ export class Readahead {
     return this.open(index, Math.min((behind === index ? 2 : 1) * behind + count, most), 1);
   }
 
+  /** page_cache_async_ra. */
   afterMark(index: number, count: number, most: number): ReadWindow | undefined {
     const { start, size, ahead } = this.window;
     const grown = (from: number): number => (from < most >> 4 ? 4 * from : Math.min(2 * from, most));

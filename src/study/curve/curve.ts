@@ -51,8 +51,8 @@ export interface Scan {
 }
 
 /** The pass knows no page cache, and tells no device from another. */
-function suitsOnePass({ os, zramRatio, costs }: Settings): boolean {
-  return os === 'textbook' && !zramRatio && costs.read === costs.fileRead && costs.write === costs.fileWrite;
+function suitsOnePass({ system, zramRatio, costs }: Settings): boolean {
+  return !system.hasPageCache && !zramRatio && costs.read === costs.fileRead && costs.write === costs.fileWrite;
 }
 
 /** Events after the warm-up's last access are counted, as in a replay. */

@@ -1,6 +1,5 @@
 import type { Entries } from '../../hardware/entries.js';
 import { FILE, NO_DATA } from '../../kernel/data-pages.js';
-import { FaultHandler } from '../../kernel/fault-handler.js';
 import { CACHED, SWAP_IN, UNMAPPED, ZERO_FILL } from '../../kernel/ledger.js';
 import type { Settings } from '../../machine/settings.js';
 import { Simulation } from '../../machine/simulation.js';
@@ -30,7 +29,6 @@ export class NeedsReplays extends Error {}
 export class CurvePass {
   readonly counts: CurveCounts;
   private readonly simulation: Simulation;
-  private readonly handler: FaultHandler;
   private readonly entries: Entries;
   private readonly hasManyMappers: Uint8Array;
   /** For a page that shares its frame: the sizes below this have evicted the frame, and unmapped it, since its last use. */
@@ -53,7 +51,6 @@ export class CurvePass {
     });
     this.simulation = new Simulation({ settings: { ...settings, tlbLevels: [] }, frames, policy, isPlain: true });
     this.simulation.pages.reserve(footprint);
-    this.handler = new FaultHandler(this.simulation.kernel);
     this.entries = this.simulation.kernel.mmu.entries;
   }
 
@@ -92,7 +89,7 @@ export class CurvePass {
     counts.flushCache();
     const { transfers } = this.simulation.kernel.ledger;
     const [copies, originalReadBelow] = [transfers.extraFills, this.readBelow(page, kind)];
-    const cause = this.handler.handle(page, kind, 0);
+    const cause = this.simulation.kernel.faults.handle(page, kind, 0);
     if (cause >= UNMAPPED) return;
     const frame = this.entries.frameOf(page);
     if (cause === CACHED) this.hasManyMappers[frame] = 1;
@@ -109,7 +106,7 @@ export class CurvePass {
   private readBelow(page: number, kind: number): number {
     const { spaces, dataPages, mmu } = this.simulation.kernel;
     const mapping = kind === WRITE && mmu.tables.canTranslate(page) ? spaces.mappingOf(page) : undefined;
-    if (!mapping?.store) return 1;
+    if (!mapping?.store || mapping.implicit) return 1;
     const own = spaces.dataPageOf(page);
     const frame = dataPages.frameOf(own === NO_DATA ? spaces.dataPageInStore(page, mapping, mapping.store) : own);
     return frame === NONE ? 1 : this.counts.readBelow(frame);

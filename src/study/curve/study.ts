@@ -102,7 +102,7 @@ class Replays {
     const result = await this.run({ ...this.plan.jobs[0].options, policy: 'fifo', frames: 'all' });
     if ('error' in result) throw new MmulabError(result.error);
     const { peakFrames, pageTables, config } = result.report;
-    const hasTables = this.plan.isInBytes && config.os === 'linux';
+    const hasTables = this.plan.isInBytes && this.plan.settings.system.hasCgroups;
     return Math.max(peakFrames, 1) + (hasTables ? Math.ceil(pageTables.peakBytes / config.pageSize) : 0);
   }
 

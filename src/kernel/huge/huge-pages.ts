@@ -1,15 +1,15 @@
 // A huge page is 512 data pages in an aligned run of frames, under one entry. To a policy, each is a page like any other.
-import { HUGE_PAGES } from '../hardware/entries.js';
-import { hasHugePages } from '../hardware/geometry.js';
-import { NONE, withRoom } from '../support/arrays.js';
-import { WRITE } from '../trace/model.js';
-import { ANONYMOUS, NO_DATA } from './data-pages.js';
-import type { Kernel } from './kernel.js';
-import { CACHED, type Fallbacks, ZERO_FILL } from './ledger.js';
-import { areaInTable, knownPageAt } from './linux/neighbours.js';
-import type { Mapping, Store } from './mapping.js';
 
-export const THP_MODES = ['never', 'always', 'madvise'] as const;
+import { HUGE_PAGES } from '../../hardware/entries.js';
+import { hasHugePages } from '../../hardware/geometry.js';
+import { NONE, withRoom } from '../../support/arrays.js';
+import type { DataPage, Page } from '../../support/ids.js';
+import { WRITE } from '../../trace/model.js';
+import { ANONYMOUS, NO_DATA } from '../data-pages.js';
+import { CACHED, type Fallbacks, ZERO_FILL } from '../ledger.js';
+import type { Mapping, Store } from '../mapping.js';
+import type { Parts } from '../parts.js';
+
 /** A recording maps it at its full limit, where the real one is too small for a huge page. */
 const STACK = '[stack]';
 /** What an explicit mapping asks for, whatever the machine's pages are. */
@@ -24,36 +24,42 @@ export class HugePages {
   /** By data page, as a part may be used through any process's entry, and at any address. */
   private isUntouched = new Uint8Array(0);
 
-  constructor(private readonly kernel: Kernel) {
+  constructor(
+    private readonly kernel: Parts<
+      'config' | 'pages' | 'mmu' | 'spaces' | 'dataPages' | 'frames' | 'memory' | 'mapper' | 'ledger'
+    >,
+  ) {
     if (kernel.config.thp !== 'never') this.enable();
   }
 
   enable(): void {
-    const { mmu, memory } = this.kernel;
+    const { mmu, ledger } = this.kernel;
     if (!hasHugePages(mmu.config.geometry) || mmu.huge.areEnabled) return;
     mmu.huge.areEnabled = true;
     mmu.observers.push((page) => this.noteUse(page));
-    memory.onDestroy = (dataPage) => {
-      if (this.isUntouched[dataPage]) this.isUntouched[dataPage] = 0;
-    };
+    ledger.observers.push({
+      destroy: (dataPage) => {
+        if (this.isUntouched[dataPage]) this.isUntouched[dataPage] = 0;
+      },
+    });
   }
 
-  noteUse(page: number): void {
+  noteUse(page: Page): void {
     const dataPage = this.kernel.spaces.dataPageOf(page);
     if (!this.isUntouched[dataPage]) return;
     this.isUntouched[dataPage] = 0;
     this.untouched--;
   }
 
-  /** For a page's first fault, if it is anonymous or its mapping is explicit. The fault's cause, or -1 if the page is to be small. */
-  serve(page: number, kind: number, mapping: Mapping, time: number): number {
+  /** For a page's first fault; `store` is absent if it is anonymous. The fault's cause, or -1 if the page is to be small. */
+  serve(page: Page, kind: number, mapping: Mapping, store: Store | undefined, time: number): number {
+    if (!this.isWanted(mapping, store)) return NONE;
     const { spaces, memory, mapper, mmu, ledger, frames } = this.kernel;
-    if (!this.isWanted(mapping)) return NONE;
     if (!mmu.huge.areEnabled) return this.fallBack(page, mapping, 'machine');
-    if (mapping.store?.isFile && !mapping.implicit) return this.fallBack(page, mapping, 'file');
+    if (store?.isFile) return this.fallBack(page, mapping, 'file');
     if (!this.isVacant(page, mapping)) return this.fallBack(page, mapping, 'range');
-    if (mapping.store && !mapping.implicit) {
-      const shared = this.sharedPagesAround(page, mapping, mapping.store);
+    if (store) {
+      const shared = this.sharedPagesAround(page, mapping, store);
       if (shared && this.isOneRun(shared)) return this.mapShared(page, kind, shared, time);
       if (!shared?.every((dataPage) => this.isFresh(dataPage))) return this.fallBack(page, mapping, 'range');
     }
@@ -76,15 +82,16 @@ export class HugePages {
   }
 
   /** The last owner of a whole huge page needs no copy, and keeps it whole. */
-  reuse(page: number, mapping: Mapping): void {
+  reuse(page: Page, mapping: Mapping): void {
     const { spaces, dataPages, mapper, mmu } = this.kernel;
+    if (!mmu.entries.isHuge(page)) return;
     const parts = mmu.entries.partsOf(mmu.entries.headOf(page));
     if (parts.some((part) => dataPages.isShared(spaces.dataPageOf(part)))) return;
     for (const part of parts) mapper.updateRights(part, mapping);
   }
 
   /** The page has been given the first frame of a huge page, by a fork or a move. */
-  noteCopy(page: number): void {
+  noteCopy(page: Page): void {
     if (this.kernel.pages.low[page] % HUGE_PAGES === 0)
       this.kernel.mmu.huge.changed.push({ parts: this.partsAround(page), wasHuge: false });
   }
@@ -96,7 +103,7 @@ export class HugePages {
       const [head] = parts;
       const isZero = entries.frameOf(head) >= frames.count;
       const first = isZero ? hugeZeroFrame(frames.count) : entries.frameOf(head);
-      const isInPlace = (part: number, index: number): boolean =>
+      const isInPlace = (part: Page, index: number): boolean =>
         entries.isMapped(part) &&
         entries.rightsOf(part) === entries.rightsOf(head) &&
         (isZero ? entries.frameOf(part) >= frames.count : entries.frameOf(part) === first + index);
@@ -105,15 +112,15 @@ export class HugePages {
     }
   }
 
-  private isWanted({ huge, store, implicit, account }: Mapping): boolean {
+  private isWanted({ huge, account }: Mapping, store: Store | undefined): boolean {
     const { thp, ignoresHugeMappings } = this.kernel.config;
     if (huge === 'explicit') return !ignoresHugeMappings;
-    if ((store && !implicit) || account.name === STACK) return false;
+    if (store || account.name === STACK) return false;
     return thp === 'always' ? huge !== 'refused' : thp === 'madvise' && huge === 'advised';
   }
 
   /** An explicit mapping's first small page in each aligned 2 MiB is counted. Pages of that size or more fall short of nothing. */
-  private fallBack(page: number, { huge }: Mapping, cause: keyof Fallbacks): number {
+  private fallBack(page: Page, { huge }: Mapping, cause: keyof Fallbacks): number {
     const { pages, spaces, ledger, config } = this.kernel;
     if (huge !== 'explicit' || config.pageBits >= HUGE_ADDRESS_BITS) return NONE;
     for (let distance = 1; distance < 1 << (HUGE_ADDRESS_BITS - config.pageBits); distance++) {
@@ -125,40 +132,39 @@ export class HugePages {
   }
 
   /** Whether the aligned range lies in one area, and has no page yet. */
-  private isVacant(page: number, mapping: Mapping): boolean {
-    const { kernel } = this;
-    const { spaces } = kernel;
+  private isVacant(page: Page, mapping: Mapping): boolean {
+    const { spaces } = this.kernel;
     // Neighbours are the likeliest to be in use, so the search starts with them.
     for (let distance = 1; distance < HUGE_PAGES; distance++) {
-      const other = knownPageAt(kernel, page, (kernel.pages.low[page] ^ distance) & (HUGE_PAGES - 1));
+      const other = spaces.neighbours.at(page, spaces.neighbours.placeOf(page) ^ distance);
       if (other !== NONE && spaces.dataPageOf(other) !== NO_DATA) return false;
     }
-    const [first, end] = areaInTable(kernel, page, mapping);
+    const { first, end } = spaces.areaInTable(page, mapping);
     return end - first === HUGE_PAGES;
   }
 
   /** The store's data pages for the aligned range, if the mapping shares them all. */
-  private sharedPagesAround(page: number, mapping: Mapping, store: Store): Int32Array | undefined {
+  private sharedPagesAround(page: Page, mapping: Mapping, store: Store): Int32Array | undefined {
     const { spaces } = this.kernel;
     if (!mapping.shared) return undefined;
     return this.partsAround(page).map((part) => spaces.dataPageInStore(part, spaces.mappingOf(part) ?? mapping, store));
   }
 
-  private isFresh(dataPage: number): boolean {
+  private isFresh(dataPage: DataPage): boolean {
     const { dataPages } = this.kernel;
-    return dataPages.frameOf(dataPage) === NONE && dataPages.slotOf(dataPage) === NONE;
+    return dataPages.frameOf(dataPage) === NONE && dataPages.swapSlotOf(dataPage) === NONE;
   }
 
   private isOneRun(parts: Int32Array): boolean {
     const { dataPages, memory } = this.kernel;
     const first = dataPages.frameOf(parts[0]);
-    const isInPlace = (dataPage: number, index: number): boolean =>
+    const isInPlace = (dataPage: DataPage, index: number): boolean =>
       dataPages.frameOf(dataPage) === first + index && !memory.isOnStandby(first + index);
     return first % HUGE_PAGES === 0 && parts.every(isInPlace);
   }
 
   /** Maps a huge page that another mapping has filled. */
-  private mapShared(page: number, kind: number, shared: Int32Array, time: number): number {
+  private mapShared(page: Page, kind: number, shared: Int32Array, time: number): number {
     const { spaces, dataPages, memory, mapper, mmu } = this.kernel;
     const parts = this.partsAround(page);
     for (const [index, part] of parts.entries()) {
@@ -167,19 +173,18 @@ export class HugePages {
       if (mapping) mapper.mapUnasked(part, mapping);
     }
     mmu.huge.join(parts, dataPages.frameOf(shared[0]));
-    mmu.entries.setAccessed(page);
-    mmu.entries.noteKind(page, kind);
+    mmu.entries.markUsed(page, kind);
     memory.touch(page, time);
     return CACHED;
   }
 
-  private partsAround(page: number): Int32Array {
+  private partsAround(page: Page): Int32Array {
     const { pages } = this.kernel;
     const [owner, high, base] = [pages.owner[page], pages.high[page], pages.low[page] & -HUGE_PAGES];
     return Int32Array.from({ length: HUGE_PAGES }, (_, index) => pages.intern(owner, high, base | index));
   }
 
-  private fill(page: number, kind: number, mapping: Mapping, first: number, time: number): void {
+  private fill(page: Page, kind: number, mapping: Mapping, first: number, time: number): void {
     const { spaces, dataPages, memory, mapper, mmu, ledger } = this.kernel;
     const pool = memory.poolFor(mapping.account.pid);
     const parts = this.partsAround(page);
@@ -194,10 +199,9 @@ export class HugePages {
       this.isUntouched[dataPage] = 1;
     }
     mmu.huge.join(parts, first);
-    mmu.entries.setAccessed(page);
-    mmu.entries.noteKind(page, kind);
-    for (const part of parts) if (part !== page) memory.admit(pool, mmu.entries.frameOf(part), time);
-    memory.admit(pool, mmu.entries.frameOf(page), time);
+    mmu.entries.markUsed(page, kind);
+    for (const part of parts) if (part !== page) memory.admit(mmu.entries.frameOf(part), time);
+    memory.admit(mmu.entries.frameOf(page), time);
     this.untouched += HUGE_PAGES;
     ledger.huge.faults++;
   }

@@ -1,6 +1,7 @@
-import { HUGE_BITS, HUGE_PAGES } from '../hardware/entries.js';
-import { NONE } from '../support/arrays.js';
-import { IndexQueue } from './index-queue.js';
+import { HUGE_BITS, HUGE_PAGES } from '../../hardware/entries.js';
+import { NONE } from '../../support/arrays.js';
+import type { Frame } from '../../support/ids.js';
+import { IndexQueue } from '../index-queue.js';
 
 /** Single frames go first in, first out, from 0 up. Aligned runs for huge pages come from the top down, so the two mix little. */
 export class FreeFrames extends IndexQueue {
@@ -22,13 +23,13 @@ export class FreeFrames extends IndexQueue {
     return frame;
   }
 
-  override give(frame: number): void {
+  override give(frame: Frame): void {
     super.give(frame);
     if (++this.queued[frame >> HUGE_BITS] === HUGE_PAGES) this.wholeRunsQueued++;
   }
 
   /** The first frame of a run, or -1. */
-  takeRun(): number {
+  takeRun(): Frame {
     if (this.wholeRunsQueued > 0) {
       const run = this.queued.lastIndexOf(HUGE_PAGES);
       this.takeReturned((frame) => frame >> HUGE_BITS === run);

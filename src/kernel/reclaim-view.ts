@@ -1,0 +1,67 @@
+import type { KernelView } from '../policies/policy.js';
+import { NONE, sum } from '../support/arrays.js';
+import type { Page, PoolIndex } from '../support/ids.js';
+import { larger, smaller } from '../support/wide.js';
+import { MAY_FETCH } from '../trace/model.js';
+import { TABLE_BITS } from './neighbours.js';
+import type { Parts } from './parts.js';
+import type { Pool } from './pool.js';
+
+export type ViewParts = Parts<'config' | 'frames' | 'spaces' | 'swap' | 'mmu' | 'memory'>;
+
+/** What linux-lru and mglru are told, under any system. */
+export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: ViewParts, pool: Pool): KernelView {
+  const { reverseMap } = frames;
+  const { neighbours } = spaces;
+  const firstMapper = (index: PoolIndex): Page =>
+    pool.frameAt(index) === NONE ? NONE : reverseMap.first(pool.frameAt(index));
+  const window = { page: NONE, first: 0 };
+  return {
+    swappiness: () => config.swappiness,
+    pageSize: () => 2 ** config.pageBits,
+    hasFreeSwap: () => swap.inUse < swap.capacity,
+    statisticsPeriod: () => NONE,
+    startWrite: () => false,
+    pluggedReads: () => NONE,
+    isInFault: () => memory.faulting?.pattern === 'normal',
+    isMapped: (index) => firstMapper(index) !== NONE,
+    isExecutable(index) {
+      const page = firstMapper(index);
+      // A trace without mappings may fetch from any page, which says nothing.
+      return page !== NONE && !spaces.mappingOf(page)?.implicit && (mmu.entries.rightsOf(page) & MAY_FETCH) !== 0;
+    },
+    // folio_referenced.
+    takeReferences(index) {
+      let [tracked, young] = [0, 0];
+      for (let page = firstMapper(index); page !== NONE; page = reverseMap.after(page)) {
+        if (spaces.mappingOf(page)?.pattern !== 'normal') continue;
+        tracked++;
+        if (mmu.entries.isAccessed(page)) young++;
+      }
+      return frames.clearReferenced(pool.residentAt(index)) && tracked > 0 ? Math.max(young, 1) : 0;
+    },
+    tableOf: (index) => (firstMapper(index) === NONE ? NONE : neighbours.tableOf(firstMapper(index))),
+    entriesInUse(table) {
+      const start = neighbours.tables.numberOf(table) << spaces.pageShift;
+      const end = start + (1n << (BigInt(TABLE_BITS) + spaces.pageShift));
+      const ranges = spaces.spaces.get(neighbours.tables.owner[table])?.overlapping(start, end) ?? [];
+      const bytes = ranges.map((range) =>
+        range.mapping.rights === 0 ? 0 : Number(smaller(range.end, end) - larger(range.start, start)),
+      );
+      return sum(bytes) / 2 ** config.pageBits;
+    },
+    lookAround(index, size) {
+      window.page = firstMapper(index);
+      const mapping = window.page === NONE ? undefined : spaces.mappingOf(window.page);
+      if (!mapping) return 0;
+      const { first, end } = spaces.areaInTable(window.page, mapping);
+      window.first = Math.max(Math.min(neighbours.placeOf(window.page) - size / 2, end - size), first);
+      return Math.min(size, end - first);
+    },
+    neighbour(place) {
+      const page = neighbours.at(window.page, window.first + place);
+      const frame = page !== NONE && mmu.entries.isMapped(page) ? mmu.entries.frameOf(page) : frames.count;
+      return frame < frames.count && frames.poolOf(frame) === pool.id ? frames.indexOf(frame) : NONE;
+    },
+  };
+}
