@@ -1,5 +1,8 @@
 // What compare and merge share. It is loaded only when one of them runs.
 import type { Command } from 'commander';
+import { runSweepOn } from '../library/compare.js';
+import { checkSource, type Source } from '../library/sources.js';
+import { Task } from '../library/task.js';
 import { comparisonCsv } from '../report/compare-csv.js';
 import { renderComparison } from '../report/compare-text.js';
 import { workersOf } from '../study/pool.js';
@@ -10,7 +13,7 @@ import { type Job, parseShard } from '../study/sweep/plan.js';
 import type { Result } from '../study/sweep/run.js';
 import { runJobArray } from '../study/sweep/slurm.js';
 import { SweepStore } from '../study/sweep/store.js';
-import { mergeSaved, planSweep, runSweep, type SweepRequest, savedIn } from '../study/sweep/sweep.js';
+import { mergeSaved, planSweep, type SweepRequest, savedIn } from '../study/sweep/sweep.js';
 import { MmulabError } from '../support/errors.js';
 import { parseCount, plural } from '../support/units.js';
 import { printResult, showProgress, terminalWidth, warn } from './console.js';
@@ -18,7 +21,7 @@ import { reportFailures } from './failures.js';
 import { writePage } from './html.js';
 import type { Flags } from './options.js';
 import { checkOutputs } from './replay.js';
-import { openGiven, pathOf, warnOfCuts, withProgress } from './traces.js';
+import { openGiven, pathOf, warnOfCuts } from './traces.js';
 
 const REFS = '--refs';
 const DEFAULT_SHARDS = 16;
@@ -86,14 +89,14 @@ export async function compare(names: string[], flags: CompareFlags, command: Com
     await runJobArray({ ...array, workers: flags.workers === undefined ? undefined : workers }, warn);
     return mergeSweeps([folder], flags);
   }
-  const results = await runSweep(sweep, {
+  const sources = names.map(
+    (name): Source => (flags.recording ? { name, open: () => openGiven(name, flags) } : checkSource(name)),
+  );
+  if (flags.refs !== undefined) sources.push(checkSource({ refs: flags.refs }));
+  const task = new Task({ onWarning: warn }, (share) => showProgress(share, 'reading'));
+  const results = await runSweepOn(sources, sweep, flags, task, {
     workers,
     isMine,
-    warn,
-    open: async (trace) =>
-      withProgress(
-        await (trace === REFS ? openGiven(undefined, flags) : openGiven(trace, { ...flags, refs: undefined })),
-      ),
     onProgress: (done, all) => showProgress(done / all, `${Math.floor(done)} of ${plural(all, 'job')}`),
   });
   await present(results, sweep.baselines, flags, sweep.jobs);

@@ -3,8 +3,10 @@ import { analyse, type Comparison } from '../study/sweep/analysis.js';
 import { DIMENSIONS } from '../study/sweep/dimensions.js';
 import { pagingKeyOf } from '../study/sweep/plan.js';
 import type { SweepRequest } from '../study/sweep/request.js';
-import { planSweep, runSweep } from '../study/sweep/sweep.js';
-import { MmulabError } from '../support/errors.js';
+import type { Result } from '../study/sweep/run.js';
+import { planSweep, runSweep, type Sweep, type SweepRunner } from '../study/sweep/sweep.js';
+import type { Trace } from '../trace/model.js';
+import { openTrace } from '../trace/open.js';
 import {
   checkOptions,
   listOf,
@@ -15,7 +17,8 @@ import {
   STUDY_LIST_TYPES,
   TRACE_TYPES,
 } from './option-types.js';
-import { checkSources, sourceNamed, type TraceSource } from './sources.js';
+import { checkSources, type Source, type SourceOptions, sourceNamed, type TraceSource } from './sources.js';
+import { Spool } from './spool.js';
 import { TASK_TYPES, Task, type TaskOptions } from './task.js';
 
 export interface CompareOptions extends SweepRequest, TaskOptions {
@@ -45,16 +48,35 @@ export async function compare(
       traces.map(({ name }) => name),
       request,
     );
-    const stream = traces.find(({ isStream }) => isStream);
-    if (stream && new Set(sweep.jobs.map(pagingKeyOf)).size > 1)
-      throw new MmulabError(`${stream.name} is a stream, and can be read for only one page size; give a path or bytes`);
-    const results = await runSweep(sweep, {
+    const results = await runSweepOn(traces, sweep, request, task, {
       workers: workersOf(request.workers),
-      warn: task.warn,
-      signal: task.signal,
-      open: async (name) => task.watch(await sourceNamed(traces, name).open(request, task)),
       onProgress: (done, all) => task.progress(done / all),
     });
     return analyse(results, sweep.baselines, sweep.jobs);
   });
+}
+
+/** @internal A sweep decodes a trace once for each way of paging it, so a stream may have to be kept. */
+export async function runSweepOn(
+  sources: Source[],
+  sweep: Sweep,
+  options: SourceOptions,
+  task: Task,
+  runner: Pick<SweepRunner, 'workers' | 'isMine' | 'onProgress'>,
+): Promise<Result[]> {
+  const { warn, signal } = task;
+  const readsAgain = new Set(sweep.jobs.map(pagingKeyOf)).size > 1;
+  const spools = new Map<string, Spool>();
+  const open = async (name: string): Promise<Trace> => {
+    const source = sourceNamed(sources, name);
+    if (!readsAgain || !source.stream) return source.open(options, task);
+    const spool = spools.get(name) ?? new Spool(await source.stream(signal));
+    spools.set(name, spool);
+    return openTrace(spool.open(), { ...options, warn });
+  };
+  try {
+    return await runSweep(sweep, { ...runner, warn, signal, open: async (name) => task.watch(await open(name)) });
+  } finally {
+    for (const spool of spools.values()) await spool.close();
+  }
 }

@@ -1,7 +1,8 @@
+import { existsSync, statSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { MmulabError } from '../support/errors.js';
 import { traceOfArrays } from '../trace/address-arrays.js';
-import { streamInput } from '../trace/bytes/input.js';
+import { type Input, openInput, streamInput } from '../trace/bytes/input.js';
 import type { Trace } from '../trace/model.js';
 import { type OpenOptions, openTrace } from '../trace/open.js';
 import { traceOfRefs } from '../trace/refs.js';
@@ -18,14 +19,15 @@ export interface AddressArrays {
 /** A path, `demo:NAME`, a file's bytes, a stream of them, a reference string such as `{ refs: '7,0,1' }`, or arrays. */
 export type TraceSource = string | Uint8Array | AsyncIterable<Uint8Array> | { refs: string } | AddressArrays;
 
-type SourceOptions = Omit<OpenOptions, 'warn'> & { pageSize?: unknown };
+/** @internal */
+export type SourceOptions = Omit<OpenOptions, 'warn'> & { pageSize?: unknown };
 
 /** @internal A source that has been checked, and not yet opened. */
 export interface Source {
   name: string;
-  isPath?: boolean;
-  /** It can be read only once. */
-  isStream?: boolean;
+  path?: string;
+  /** The bytes of a source that can be read only once. */
+  stream?(signal?: AbortSignal): Promise<Input>;
   open(options: SourceOptions, task: Task): Promise<Trace>;
 }
 
@@ -69,17 +71,30 @@ function refsSource({ refs, ...others }: { refs: string }, name: string): Source
   };
 }
 
+function pathSource(path: string): Source {
+  const isPipe = path === '-' || (existsSync(path) && !statSync(path).isFile());
+  return {
+    name: path,
+    path,
+    stream: isPipe ? (signal) => openInput(path, signal) : undefined,
+    open: (options, { warn, signal }) => openPath(path, { ...options, warn, signal }),
+  };
+}
+
+function bytesSource(bytes: Uint8Array | AsyncIterable<Uint8Array>, name: string): Source {
+  const input = async (signal?: AbortSignal): Promise<Input> => streamInput(name, chunksOf(bytes), signal);
+  return {
+    name,
+    stream: bytes instanceof Uint8Array ? undefined : input,
+    open: async (options, { warn, signal }) => openTrace(await input(signal), { ...options, warn }),
+  };
+}
+
 const isReference = (item: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof item);
 
 /** @internal `suffix` tells apart sources that have no name of their own. */
 export function checkSource(source: TraceSource, suffix = ''): Source {
-  if (typeof source === 'string')
-    return {
-      name: source,
-      isPath: true,
-      isStream: source === '-',
-      open: (options, { warn, signal }) => openPath(source, { ...options, warn, signal }),
-    };
+  if (typeof source === 'string') return pathSource(source);
   if (typeof source === 'object' && source !== null) {
     if ('refs' in source && [source.refs].flat().every(isReference)) return refsSource(source, `--refs${suffix}`);
     if ('addresses' in source && isRecord(source) && source.addresses !== undefined)
@@ -87,15 +102,8 @@ export function checkSource(source: TraceSource, suffix = ''): Source {
     if (
       source instanceof Uint8Array ||
       (Symbol.asyncIterator in source && typeof source[Symbol.asyncIterator] === 'function')
-    ) {
-      const name = `the trace${suffix}`;
-      return {
-        name,
-        isStream: !(source instanceof Uint8Array),
-        open: (options, { warn, signal }) =>
-          openTrace(streamInput(name, chunksOf(source), signal), { ...options, warn }),
-      };
-    }
+    )
+      return bytesSource(source, `the trace${suffix}`);
   }
   throw new MmulabError(
     `a trace is a path, bytes, a stream of bytes, { refs: '7,0,1' } or { addresses, kinds }, not ${describeValue(source)}`,
@@ -107,7 +115,10 @@ export function checkSources(sources: TraceSource | readonly TraceSource[]): Sou
   const list: TraceSource[] = Array.isArray(sources) ? Array.from(sources) : [sources];
   if (list.length === 0) throw new MmulabError('the list of traces is empty; give one or more');
   const checked = list.map((source, index) => checkSource(source, list.length > 1 ? ` ${index + 1}` : ''));
-  const repeated = checked.find(({ isStream }, index) => isStream && list.indexOf(list[index]) < index);
+  // A named pipe can be opened again, for its next writer.
+  const repeated = checked.find(
+    ({ stream, path = '-' }, index) => stream && path === '-' && list.indexOf(list[index]) < index,
+  );
   if (repeated) throw new MmulabError(`${repeated.name} is a stream, and can be read only once`);
   return checked;
 }

@@ -23,7 +23,11 @@ export class Task {
   readonly signal?: AbortSignal;
   private share = 0;
 
-  constructor(private readonly options: TaskOptions) {
+  /** `onRead` hears how much of a trace has been read, even where that is not all the work. */
+  constructor(
+    private readonly options: TaskOptions,
+    private readonly onRead?: (share: number | undefined) => void,
+  ) {
     this.signal = options.signal;
     this.warn = options.onWarning ?? ((message) => process.emitWarning(message, 'MmulabWarning'));
   }
@@ -54,6 +58,7 @@ export class Task {
     return withBatchHook(trace, async () => {
       // A source that never waits would keep the caller's timer from firing.
       if (signal) await nextTurn();
+      this.onRead?.(trace.progress?.());
       progress(shareRead?.());
     });
   }

@@ -87,7 +87,7 @@ export async function writeTrace(
     const inputs = checkSources(sources);
     refuseOverwrite(
       path,
-      inputs.flatMap(({ name, isPath }) => (isPath ? pathOf(name) : [])),
+      inputs.flatMap((input) => (input.path === undefined ? [] : pathOf(input.path))),
     );
     const joined = await joinTraces(
       inputs.map(({ name }) => name),

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { cliJson, ENV, ROOT, scratch } from '../support/cli.js';
@@ -57,7 +57,39 @@ test('sources without names are told apart, and a stream is read only once', asy
     ['--refs 1', 9],
     ['--refs 2', 1],
   ]);
-  await expect(compare(Readable.from([]), { pageSize: ['4k', '8k'] })).rejects.toThrow(/only one page size/);
+  const stream = Readable.from([]);
+  await expect(compare([stream, stream])).rejects.toThrow(/can be read only once/);
+});
+
+const LINES = Array.from({ length: 30_000 }, (_, i) => `${(((i * i) % 997) * 0x900).toString(16)} R\n`).join('');
+const countsOf = ({ runs }) => runs.map(({ config, accesses, faults }) => [config.pageSize, accesses, faults]);
+
+test.each([[{ pageSize: '4k,8k,16k' }], [{ arch: 'x86-64,aarch64' }]])(
+  'a sweep of %j reads a stream or standard input as it does a file',
+  async (lists) => {
+    const cwd = scratch({ trace: LINES });
+    const options = { ...lists, policy: 'lru', frames: 20, workers: 1 };
+    const expected = countsOf(await compare(`${cwd}/trace`, options));
+    expect(expected.length).toBeGreaterThan(1);
+    const parts = LINES.match(/[\s\S]{1,9999}/g).map((part) => Buffer.from(part));
+    expect(countsOf(await compare(Readable.from(parts), options))).toEqual(expected);
+    const list = lists.arch ? `--arch ${lists.arch}` : `--page-size ${lists.pageSize}`;
+    const env = { TMPDIR: scratch() };
+    expect(countsOf(cliJson(`compare - ${list} --policy lru --frames 20`, { input: LINES, env }))).toEqual(expected);
+    expect(readdirSync(env.TMPDIR)).toEqual([]);
+  },
+);
+
+test('a stream that is read twice may have no end, and fails each time if it breaks', async () => {
+  const options = { pageSize: '4k,8k', policy: 'lru', frames: 20, workers: 1 };
+  async function* lines(times) {
+    for (let time = 0; time < times; time++) yield Buffer.from(LINES);
+    throw new Error('the line went dead');
+  }
+  const { runs } = await compare(lines(Infinity), { ...options, limit: 100_000 });
+  expect(runs.map(({ accesses }) => accesses.total)).toEqual([100_000, 100_000]);
+  const { failed } = await compare(lines(2), options);
+  expect(failed.map(({ error }) => error)).toEqual(Array(2).fill(expect.stringContaining('the line went dead')));
 });
 
 test.each([[['--input-type=module']], [['--input-type', 'module', '--max-old-space-size=512']], [[]]])(

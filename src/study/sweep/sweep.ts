@@ -4,7 +4,7 @@ import { plural } from '../../support/units.js';
 import type { Warn } from '../../trace/model.js';
 import { type Definitions, definitionsIn } from '../lists.js';
 import { keysOf } from './fingerprints.js';
-import { type Job, pagingKeyOf, planJobs } from './plan.js';
+import { type Job, planJobs } from './plan.js';
 import { listsIn, type SweepRequest } from './request.js';
 import { needsFuture, type Result, runJobs, type SweepHooks } from './run.js';
 import { SweepStore } from './store.js';
@@ -24,8 +24,6 @@ export async function planSweep(traces: string[], request: SweepRequest): Promis
   const { baselines, ...lists } = listsIn(request);
   if (traces.length === 0) throw new MmulabError('name one or more traces, or give --refs 7,0,1');
   const jobs = planJobs(runOptionsIn(request), { traces: [...new Set(traces)], ...lists });
-  if (traces.includes('-') && new Set(jobs.map(pagingKeyOf)).size > 1)
-    throw new MmulabError('standard input can be read for only one page size; save it to a file');
   // Loads each policy, so that a misspelt one is refused before any work.
   await needsFuture(jobs, definitions);
   return { jobs, baselines, definitions };
