@@ -1,9 +1,7 @@
 import { type Command, Option } from 'commander';
-import { DIMENSIONS, flagOf } from '../study/sweep/dimensions.js';
+import { DIMENSIONS } from '../study/sweep/dimensions.js';
 
 export const WORKERS_OPTION = ['--workers <n>', 'worker threads (default: one for each processor)'] as const;
-
-export const LIST_FLAGS = ['--policy', '--frames', '--memory'];
 
 /** A list option that is given again adds to its list. */
 export function joinRepeats(value: string, earlier: string | undefined): string {
@@ -13,7 +11,7 @@ export function joinRepeats(value: string, earlier: string | undefined): string 
 /** Turns each of the command's machine options that a sweep can vary into a list. */
 export function allowMachineLists(command: Command): void {
   for (const option of command.options) {
-    const dimension = DIMENSIONS.find((candidate) => flagOf(candidate) === option.long);
+    const dimension = DIMENSIONS.find(({ flag }) => flag === option.long);
     if (!dimension) continue;
     const hasCommas = dimension.list === 'whole' || dimension.list === 'tlb';
     if (hasCommas) option.argParser((value, earlier: string[] | undefined) => [...(earlier ?? []), value]);

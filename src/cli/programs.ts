@@ -1,6 +1,7 @@
 // Recording for the commands: into a file, or in place of a trace.
 import { openSync } from 'node:fs';
 import path from 'node:path';
+import { checkSource, type Source } from '../library/sources.js';
 import type { RecordResult } from '../record/launch.js';
 import { MmulabError, oneOf } from '../support/errors.js';
 import { refuseOverwrite } from '../support/output-file.js';
@@ -50,14 +51,10 @@ async function programIn(names: string[]): Promise<string[] | undefined> {
   return command;
 }
 
-/** Calls `use` with the traces that were named, or with a recording of the program after `--`, which is then deleted. */
-export async function withTraces<T extends Omit<Flags, 'tlb'>>(
-  names: string[],
-  flags: T,
-  use: (names: string[], flags: T) => Promise<void>,
-): Promise<void> {
+/** The program after `--`, if there is one. It runs when its trace is first opened, after the options have been checked. */
+export async function programSource(names: string[], flags: Flags): Promise<Source | undefined> {
   const command = await programIn(names);
-  if (!command) return use(names, flags);
+  if (!command) return undefined;
   if (flags.refs !== undefined) throw new MmulabError('both --refs and a program after -- name a trace; give one');
   if ('out' in flags)
     throw new MmulabError('--out saves results for a trace that stays; record the program to a file first');
@@ -71,21 +68,14 @@ export async function withTraces<T extends Omit<Flags, 'tlb'>>(
     // The folder goes before the replay, so that a signal has nothing to clean up, and can end a policy that loops.
     return `/proc/self/fd/${openSync(file, 'r')}`;
   };
-  // The program runs when its trace is first opened, which is after the options have been checked.
+  const name = path.basename(command[0]);
   let recorded: Promise<string> | undefined;
-  await use([path.basename(command[0])], { ...flags, recording: () => (recorded ??= withScratchFolder(record)) });
-}
-
-/** As `withTraces`, for a command that takes one trace. */
-export function withTrace<T extends Flags>(
-  use: (name: string | undefined, flags: T) => Promise<void>,
-): (names: string[], flags: T) => Promise<void> {
-  return (given, flags) =>
-    withTraces(given, flags, (names, settled) => {
-      if (names.length > 1)
-        throw new MmulabError(
-          `${names[0]} is no program, and this command takes one trace; to run a program, put -- before it`,
-        );
-      return use(names[0], settled);
-    });
+  return {
+    name,
+    path: command[0],
+    async open(options, task) {
+      recorded ??= withScratchFolder(record);
+      return { ...(await checkSource(await recorded).open(options, task)), name };
+    },
+  };
 }

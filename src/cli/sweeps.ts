@@ -1,8 +1,8 @@
 // What compare and merge share. It is loaded only when one of them runs.
 import type { Command } from 'commander';
 import { runSweepOn } from '../library/compare.js';
-import { checkSource, type Source } from '../library/sources.js';
-import { Task } from '../library/task.js';
+import { pathOf } from '../library/paths.js';
+import { checkSource } from '../library/sources.js';
 import { comparisonCsv } from '../report/compare-csv.js';
 import { renderComparison } from '../report/compare-text.js';
 import { workersOf } from '../study/pool.js';
@@ -10,20 +10,20 @@ import { analyse } from '../study/sweep/analysis.js';
 import { digestOfFile } from '../study/sweep/fingerprints.js';
 import { layOut } from '../study/sweep/layout.js';
 import { type Job, parseShard } from '../study/sweep/plan.js';
+import type { SweepRequest } from '../study/sweep/request.js';
 import type { Result } from '../study/sweep/run.js';
 import { runJobArray } from '../study/sweep/slurm.js';
 import { SweepStore } from '../study/sweep/store.js';
-import { mergeSaved, planSweep, type SweepRequest, savedIn } from '../study/sweep/sweep.js';
+import { mergeSaved, planSweep, savedIn } from '../study/sweep/sweep.js';
 import { MmulabError } from '../support/errors.js';
 import { parseCount, plural } from '../support/units.js';
-import { printResult, showProgress, terminalWidth, warn } from './console.js';
-import { reportFailures } from './failures.js';
-import { writePage } from './html.js';
+import { showProgress, warn } from './console.js';
 import type { Flags } from './options.js';
+import { programSource } from './programs.js';
 import { checkOutputs } from './replay.js';
-import { openGiven, pathOf, warnOfCuts } from './traces.js';
+import { commandTask } from './sources.js';
+import { presentStudy } from './studies.js';
 
-const REFS = '--refs';
 const DEFAULT_SHARDS = 16;
 /** Options of the whole sweep, which a Slurm task must not repeat. */
 const NOT_FOR_TASKS = ['slurm', 'shards', 'workers', 'json', 'csv', 'html', 'svg', 'figure', 'sbatch'];
@@ -37,18 +37,12 @@ export interface CompareFlags extends Flags, Partial<Record<'workers' | 'out' | 
 async function present(results: Result[], baselines: string[], flags: Flags, jobs?: Job[]): Promise<void> {
   const comparison = analyse(results, baselines, jobs);
   const layout = layOut(results, jobs);
-  const width = terminalWidth();
-  await writePage(flags, async (command) =>
-    (await import('../report/html/compare-page.js')).comparePage(comparison, layout, command),
-  );
-  warnOfCuts(
-    flags,
-    comparison.runs.map(({ trace }) => trace),
-  );
-  printResult(flags.json, comparison, () =>
-    flags.csv ? comparisonCsv(layout) : renderComparison(comparison, layout, width),
-  );
-  reportFailures(comparison.failed);
+  await presentStudy(comparison, flags, {
+    traces: comparison.runs.map(({ trace }) => trace),
+    page: async (command) => (await import('../report/html/compare-page.js')).comparePage(comparison, layout, command),
+    csv: () => comparisonCsv(layout),
+    text: (width) => renderComparison(comparison, layout, width),
+  });
 }
 
 export async function mergeSweeps(folders: string[], flags: Flags): Promise<void> {
@@ -67,7 +61,13 @@ function taskCommand(command: Command, names: string[]): string[] {
 }
 
 export async function compare(names: string[], flags: CompareFlags, command: Command): Promise<void> {
-  let sweep = await planSweep(flags.refs === undefined ? names : [...names, REFS], command.opts<SweepRequest>());
+  const program = await programSource(names, flags);
+  const sources = program ? [program] : names.map((name) => checkSource(name));
+  if (flags.refs !== undefined) sources.push(checkSource({ refs: flags.refs }));
+  let sweep = await planSweep(
+    sources.map(({ name }) => name),
+    command.opts<SweepRequest>(),
+  );
   const isMine = flags.shard === undefined ? undefined : parseShard(flags.shard);
   const workers = workersOf(flags.workers);
   if (flags.slurm && flags.out === undefined)
@@ -75,11 +75,11 @@ export async function compare(names: string[], flags: CompareFlags, command: Com
   if (!flags.slurm && flags.sbatch) throw new MmulabError('--sbatch passes an option to Slurm; add --slurm');
   if (!flags.slurm && flags.shards !== undefined)
     throw new MmulabError('--shards is the size of the job array of --slurm; for one part, use --shard I/N');
-  checkOutputs(names, flags, [flags.html]);
+  checkOutputs(sources, flags);
 
   if (flags.out !== undefined) {
     const digestOf = async (trace: string): Promise<string> =>
-      trace === REFS ? (flags.refs ?? '') : digestOfFile(pathOf(trace));
+      names.includes(trace) ? digestOfFile(pathOf(trace)) : (flags.refs ?? '');
     sweep = await savedIn(new SweepStore(flags.out, warn), sweep, digestOf);
   }
   if (flags.slurm && sweep.saved) {
@@ -89,12 +89,7 @@ export async function compare(names: string[], flags: CompareFlags, command: Com
     await runJobArray({ ...array, workers: flags.workers === undefined ? undefined : workers }, warn);
     return mergeSweeps([folder], flags);
   }
-  const sources = names.map(
-    (name): Source => (flags.recording ? { name, open: () => openGiven(name, flags) } : checkSource(name)),
-  );
-  if (flags.refs !== undefined) sources.push(checkSource({ refs: flags.refs }));
-  const task = new Task({ onWarning: warn }, (share) => showProgress(share, 'reading'));
-  const results = await runSweepOn(sources, sweep, flags, task, {
+  const results = await runSweepOn(sources, sweep, flags, commandTask(), {
     workers,
     isMine,
     onProgress: (done, all) => showProgress(done / all, `${Math.floor(done)} of ${plural(all, 'job')}`),

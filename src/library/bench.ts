@@ -1,18 +1,9 @@
 import type { RunOptions } from '../machine/options.js';
 import { itemsOf, type List } from '../study/lists.js';
 import { type BenchResult, planBench, runBench } from '../study/overhead/study.js';
-import {
-  checkOptions,
-  listOf,
-  MACHINE_TYPES,
-  type OptionTypes,
-  SCALAR,
-  STUDY_LIST_TYPES,
-  TEXT,
-  TRACE_TYPES,
-} from './option-types.js';
-import { checkSource, type TraceSource } from './sources.js';
-import { TASK_TYPES, Task, type TaskOptions } from './task.js';
+import { listOf, SCALAR, STUDY_LIST_TYPES, TEXT, typesFor } from './option-types.js';
+import { checkSource, type Source, type TraceSource } from './sources.js';
+import { runTask, type Task, type TaskOptions } from './task.js';
 
 export interface BenchOptions extends Omit<RunOptions, 'policy' | 'frames' | 'memory' | 'local'>, TaskOptions {
   /** Names or paths of modules. Each is timed in a fresh thread, where a definition cannot go. */
@@ -25,38 +16,28 @@ export interface BenchOptions extends Omit<RunOptions, 'policy' | 'frames' | 'me
   budget?: number | string;
 }
 
-const { local: _local, ...ONE_POOL_TYPES } = MACHINE_TYPES;
-const OPTION_TYPES: OptionTypes<BenchOptions> = {
-  ...ONE_POOL_TYPES,
+const OPTION_TYPES = {
+  ...typesFor('bench'),
   ...STUDY_LIST_TYPES,
-  ...TRACE_TYPES,
-  ...TASK_TYPES,
   policy: listOf({ ...TEXT, expects: 'a name or the path of a module, as bench loads each policy in a thread' }),
   repeats: SCALAR,
   budget: {
     expects: "seconds, or a time such as '30s'",
-    accepts: (value) => ['number', 'string'].includes(typeof value),
+    accepts: (value: unknown) => ['number', 'string'].includes(typeof value),
   },
 };
 
-const textOf = (flag: string, list: List | undefined): string | undefined =>
-  list === undefined ? undefined : itemsOf(flag, list).join();
-
 /** Measures what policies cost, beside the faults that they save. */
-export async function bench(source: TraceSource, options: BenchOptions = {}): Promise<BenchResult> {
-  const request = checkOptions(options, OPTION_TYPES);
-  const task = new Task(request);
-  return task.run(async () => {
-    const plan = await planBench(
-      {
-        ...request,
-        policy: textOf('--policy', request.policy),
-        frames: textOf('--frames', request.frames),
-        memory: textOf('--memory', request.memory),
-      },
-      task.warn,
-    );
-    const trace = task.watch(await checkSource(source).open(request, task));
-    return runBench(plan, trace, { onProgress: task.progress, signal: task.signal });
-  });
+export function bench(source: TraceSource, options: BenchOptions = {}): Promise<BenchResult> {
+  return runTask(options, OPTION_TYPES, async (request, task) => benchOf(checkSource(source), request, task));
+}
+
+/** @internal */
+export async function benchOf(source: Source, request: BenchOptions, task: Task): Promise<BenchResult> {
+  const [policy, frames, memory] = (['policy', 'frames', 'memory'] as const).map((name) =>
+    request[name] === undefined ? undefined : itemsOf(`--${name}`, request[name]).join(),
+  );
+  const plan = await planBench({ ...request, policy, frames, memory }, task.warn);
+  const trace = task.watch(await source.open(request, task));
+  return runBench(plan, trace, { onProgress: task.progress, signal: task.signal });
 }

@@ -7,42 +7,30 @@ import type { Result } from '../study/sweep/run.js';
 import { planSweep, runSweep, type Sweep, type SweepRunner } from '../study/sweep/sweep.js';
 import type { Trace } from '../trace/model.js';
 import { openTrace } from '../trace/open.js';
-import {
-  checkOptions,
-  listOf,
-  MACHINE_TYPES,
-  type OptionTypes,
-  POLICY,
-  SCALAR,
-  STUDY_LIST_TYPES,
-  TRACE_TYPES,
-} from './option-types.js';
+import { listOf, POLICY, SCALAR, STUDY_LIST_TYPES, typesFor } from './option-types.js';
 import { checkSources, type Source, type SourceOptions, sourceNamed, type TraceSource } from './sources.js';
 import { Spool } from './spool.js';
-import { TASK_TYPES, Task, type TaskOptions } from './task.js';
+import { runTask, type Task, type TaskOptions } from './task.js';
 
 export interface CompareOptions extends SweepRequest, TaskOptions {
   workers?: number | string;
 }
 
-const OPTION_TYPES: OptionTypes<CompareOptions> = {
-  ...MACHINE_TYPES,
-  ...Object.fromEntries(DIMENSIONS.map(({ key }) => [key, listOf(MACHINE_TYPES[key])])),
+const RUN_TYPES = typesFor('replay');
+const OPTION_TYPES = {
+  ...RUN_TYPES,
+  ...Object.fromEntries(DIMENSIONS.map(({ key }) => [key, listOf(RUN_TYPES[key])])),
   ...STUDY_LIST_TYPES,
-  ...TRACE_TYPES,
-  ...TASK_TYPES,
   baseline: listOf(POLICY),
   workers: SCALAR,
 };
 
 /** Replays every combination of traces, policies and machines. A replay that fails is listed in `failed`. */
-export async function compare(
+export function compare(
   sources: TraceSource | readonly TraceSource[],
   options: CompareOptions = {},
 ): Promise<Comparison> {
-  const request = checkOptions(options, OPTION_TYPES);
-  const task = new Task(request);
-  return task.run(async () => {
+  return runTask(options, OPTION_TYPES, async (request, task) => {
     const traces = checkSources(sources);
     const sweep = await planSweep(
       traces.map(({ name }) => name),

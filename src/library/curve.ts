@@ -1,40 +1,24 @@
+import type { NameWith } from '../machine/options.js';
 import type { CurveResult } from '../study/curve/curve.js';
 import { type CurveRequest, planCurve, runCurve } from '../study/curve/study.js';
-import { checkOptions, READING_OPTIONS, SCALAR, STUDY_LIST_TYPES, typesOf } from './option-types.js';
-import { checkSource, type TraceSource } from './sources.js';
-import { TASK_TYPES, Task, type TaskOptions } from './task.js';
+import { SCALAR, STUDY_LIST_TYPES, typesFor } from './option-types.js';
+import { checkSource, type Source, type TraceSource } from './sources.js';
+import { runTask, type Task, type TaskOptions } from './task.js';
 
-/** As for the command: the TLB and the tables have no bearing on a curve. */
-const KERNEL_AND_COST = [
-  'warmup',
-  'os',
-  'readahead',
-  'pageCluster',
-  'swappiness',
-  'pageCache',
-  'thp',
-  'device',
-  'fileDevice',
-  'zramRatio',
-  'cost',
-] as const;
-const REQUEST_TYPES = {
-  ...STUDY_LIST_TYPES,
-  target: SCALAR,
-  window: SCALAR,
-  workers: SCALAR,
-  ...typesOf([...READING_OPTIONS, ...KERNEL_AND_COST]),
-};
+const OWN_TYPES = { ...STUDY_LIST_TYPES, target: SCALAR, window: SCALAR, workers: SCALAR };
 
-export interface CurveOptions extends Pick<CurveRequest, keyof typeof REQUEST_TYPES>, TaskOptions {}
+export interface CurveOptions
+  extends Pick<CurveRequest, keyof typeof OWN_TYPES | NameWith<{ alsoFor: string }>>,
+    TaskOptions {}
 
 /** Faults, write-backs and time against the size of memory. */
-export async function curve(source: TraceSource, options: CurveOptions = {}): Promise<CurveResult> {
-  const request = checkOptions(options, { ...REQUEST_TYPES, ...TASK_TYPES });
-  const task = new Task(request);
-  return task.run(async () => {
-    const plan = await planCurve(request);
-    const trace = task.watch(await checkSource(source).open(request, task));
-    return runCurve(plan, trace, task.progress, task.signal);
-  });
+export function curve(source: TraceSource, options: CurveOptions = {}): Promise<CurveResult> {
+  const types = { ...OWN_TYPES, ...typesFor('curve') };
+  return runTask(options, types, async (request, task) => curveOf(checkSource(source), request, task));
+}
+
+/** @internal */
+export async function curveOf(source: Source, request: CurveRequest, task: Task): Promise<CurveResult> {
+  const plan = await planCurve(request);
+  return runCurve(plan, task.watch(await source.open(request, task)), task.progress, task.signal);
 }

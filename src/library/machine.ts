@@ -44,11 +44,11 @@ import {
   checkValue,
   describeValue,
   FILES,
-  MACHINE_TYPES,
   TEXT,
+  typesFor,
 } from './option-types.js';
 
-const OPTION_TYPES = { ...MACHINE_TYPES, data: BOOLEAN, files: FILES, image: BYTES };
+const OPTION_TYPES = { ...typesFor('machine'), data: BOOLEAN, files: FILES, image: BYTES };
 const MAP_TYPES = { file: TEXT, offset: ADDRESS, shared: BOOLEAN, name: TEXT, huge: BOOLEAN };
 const ADDRESS_END = 1n << 64n;
 

@@ -1,5 +1,6 @@
 // The library's edge. Below it, options are trusted to have their types, and only their values are checked.
-import type { MachineOptions, RunOptions, TraceOptions } from '../machine/options.js';
+import type { Shape } from '../machine/option-kinds.js';
+import { type OptionName, optionsFor, type Use } from '../machine/options.js';
 import { MmulabError, refuseUnknownOptions } from '../support/errors.js';
 import { clipped } from '../support/units.js';
 
@@ -89,72 +90,24 @@ export function listOf({ expects, accepts, convert = (item) => item }: OptionTyp
   };
 }
 
-export const MACHINE_TYPES: OptionTypes<MachineOptions> = {
-  frames: SCALAR,
-  memory: SCALAR,
-  pageSize: SCALAR,
+const SHAPES: Record<Shape, OptionType> = {
+  text: TEXT,
+  scalar: SCALAR,
+  parts: PARTS,
+  names: NAMES,
+  boolean: BOOLEAN,
   policy: POLICY,
-  tlb: PARTS,
-  tlbSwitch: TEXT,
-  referenceBit: TEXT,
-  arch: TEXT,
-  levels: PARTS,
-  addressBits: SCALAR,
-  walkCache: PARTS,
-  tlbPrefetch: TEXT,
-  cores: SCALAR,
-  nested: SCALAR,
-  nestedTlb: SCALAR,
-  thp: TEXT,
-  backing: TEXT,
-  standby: SCALAR,
-  os: TEXT,
-  readahead: SCALAR,
-  pageCluster: SCALAR,
-  swappiness: SCALAR,
-  pageCache: TEXT,
-  local: PARTS,
-  swap: SCALAR,
-  onInvalid: TEXT,
-  writeBack: TEXT,
-  device: TEXT,
-  fileDevice: TEXT,
-  zramRatio: SCALAR,
   cost: COST,
-  warmup: SCALAR,
 };
 
-export const TRACE_TYPES: OptionTypes<TraceOptions> = {
-  format: TEXT,
-  columns: NAMES,
-  radix: SCALAR,
-  skipBad: BOOLEAN,
-  split: BOOLEAN,
-  fetch: BOOLEAN,
-  modify: TEXT,
-  limit: SCALAR,
-  traceMemory: SCALAR,
-};
+/** @internal */
+export function typesFor(use: Use): Record<OptionName, OptionType> {
+  const types = optionsFor(use).map(({ name, type }) => [name, SHAPES[type.shape]]);
+  return Object.fromEntries(types);
+}
 
 /** What every study takes as a list. */
 export const STUDY_LIST_TYPES = { policy: listOf(POLICY), frames: listOf(SCALAR), memory: listOf(SCALAR) };
-
-export const READING_OPTIONS = [
-  'format',
-  'columns',
-  'radix',
-  'skipBad',
-  'split',
-  'fetch',
-  'modify',
-  'limit',
-  'pageSize',
-] as const;
-
-export function typesOf<Name extends keyof RunOptions>(names: readonly Name[]): Record<Name, OptionType> {
-  const types = { ...MACHINE_TYPES, ...TRACE_TYPES };
-  return Object.fromEntries(names.map((name) => [name, types[name]])) as Record<Name, OptionType>;
-}
 
 export function checkValue(what: string, value: unknown, { expects, accepts }: OptionType): void {
   if (!accepts(value)) throw new MmulabError(`${what} takes ${expects}, not ${describeValue(value)}`);

@@ -1,31 +1,25 @@
 import { type PagingEvent, withEvents } from '../inspect/events.js';
 import type { RunOptions } from '../machine/options.js';
-import { type ReplayHooks, replayTrace } from '../machine/replay.js';
+import { type Replayed, type ReplayHooks, replayTrace } from '../machine/replay.js';
 import type { Report } from '../machine/report.js';
 import { resolveSettings } from '../machine/settings.js';
 import type { Simulation } from '../machine/simulation.js';
 import { choosePolicy } from '../policies/custom.js';
-import { checkOptions, FUNCTION, MACHINE_TYPES, TRACE_TYPES } from './option-types.js';
-import { checkSource, type TraceSource } from './sources.js';
-import { TASK_TYPES, Task, type TaskOptions } from './task.js';
+import type { Trace } from '../trace/model.js';
+import { FUNCTION, typesFor } from './option-types.js';
+import { checkSource, type Source, type TraceSource } from './sources.js';
+import { runTask, type Task, type TaskOptions } from './task.js';
 
 export interface ReplayOptions extends RunOptions, TaskOptions {
   /** Gets each fault, eviction and write-back, as `--events` writes them. */
   onEvent?(event: PagingEvent): void;
 }
 
-const OPTION_TYPES = { ...MACHINE_TYPES, ...TRACE_TYPES, ...TASK_TYPES, onEvent: FUNCTION };
-
 /** Replays a trace in any format that the command reads. */
-export async function replay(source: TraceSource, options: ReplayOptions = {}): Promise<Report> {
-  const { onEvent, ...checked } = checkOptions(options, OPTION_TYPES);
-  const task = new Task(checked);
-  return task.run(async () => {
-    const settings = resolveSettings(checked);
-    const policy = await choosePolicy(checked.policy);
-    const trace = task.watch(await checkSource(source).open(checked, task));
+export function replay(source: TraceSource, options: ReplayOptions = {}): Promise<Report> {
+  return runTask(options, { ...typesFor('replay'), onEvent: FUNCTION }, async (checked, task) => {
     let counted: Simulation | undefined;
-    const hooks: ReplayHooks = {
+    const { report } = await replaySource(checkSource(source), checked, task, (trace) => ({
       attach(simulation) {
         counted = simulation;
         return undefined;
@@ -35,7 +29,25 @@ export async function replay(source: TraceSource, options: ReplayOptions = {}): 
         // The trials that size memory come first, and would use the whole share up.
         task.progress(simulation === counted ? share : undefined);
       },
-    };
-    return (await replayTrace(trace, settings, policy, onEvent ? withEvents(hooks, trace, onEvent) : hooks)).report;
+    }));
+    return report;
   });
+}
+
+/** @internal Options are checked before the trace is opened. */
+export async function replaySource(
+  source: Source,
+  { onEvent, ...options }: ReplayOptions,
+  task: Task,
+  hooksFor: (trace: Trace) => ReplayHooks,
+): Promise<Replayed> {
+  const settings = resolveSettings(options);
+  const policy = await choosePolicy(options.policy);
+  const trace = await source.open(options, task);
+  const hooks = onEvent ? withEvents(hooksFor(trace), trace, onEvent) : hooksFor(trace);
+  const replayed = await replayTrace(task.watch(trace), settings, policy, hooks);
+  // With `readOrigin`, the backing is not the user's own choice.
+  if (settings.backing !== 'auto' && !hooks.readOrigin && replayed.simulation.kernel.spaces.hasMappings)
+    task.warn(`--backing has no effect where a trace maps its own memory, as ${trace.name} does`);
+  return replayed;
 }

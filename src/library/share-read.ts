@@ -27,6 +27,10 @@ export function withShareRead(trace: Trace, limit = Number.POSITIVE_INFINITY): T
       const found = trace.ready?.(paging);
       return found && { ...found, batches: counted(found.batches, ({ codes }) => codes.length) };
     },
-    progress: () => Math.min(Math.max(stored ? done / stored : (trace.progress?.() ?? 0), done / limit), NEARLY_ALL),
+    progress() {
+      const share = stored ? done / stored : trace.progress?.();
+      if (share === undefined && limit === Number.POSITIVE_INFINITY) return undefined;
+      return Math.min(Math.max(share ?? 0, done / limit), NEARLY_ALL);
+    },
   };
 }

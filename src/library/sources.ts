@@ -1,13 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { MmulabError } from '../support/errors.js';
-import { traceOfArrays } from '../trace/address-arrays.js';
-import { type Input, openInput, streamInput } from '../trace/bytes/input.js';
+import type { Input } from '../trace/bytes/input.js';
 import type { Trace } from '../trace/model.js';
-import { type OpenOptions, openTrace } from '../trace/open.js';
+import type { OpenOptions } from '../trace/open.js';
 import { traceOfRefs } from '../trace/refs.js';
 import { BYTES, checkOptions, describeValue, isRecord, type OptionTypes } from './option-types.js';
-import { openPath } from './paths.js';
+import { DEMO_PREFIX, pathOf } from './paths.js';
 import type { Task } from './task.js';
 
 export interface AddressArrays {
@@ -20,7 +19,7 @@ export interface AddressArrays {
 export type TraceSource = string | Uint8Array | AsyncIterable<Uint8Array> | { refs: string } | AddressArrays;
 
 /** @internal */
-export type SourceOptions = Omit<OpenOptions, 'warn'> & { pageSize?: unknown };
+export type SourceOptions = Omit<OpenOptions, 'warn'> & { pageSize?: unknown; expectsAddresses?: boolean };
 
 /** @internal A source that has been checked, and not yet opened. */
 export interface Source {
@@ -37,6 +36,11 @@ const ARRAY_TYPES: OptionTypes<AddressArrays> = {
 };
 const FOR_FILES = ['format', 'columns', 'radix', 'skipBad', 'salvage'] as const;
 
+// The readers load late, as a typed list needs none of them.
+const inputs = () => import('../trace/bytes/input.js');
+const openFile = async (file: string | Input, options: OpenOptions): Promise<Trace> =>
+  (await import('../trace/open.js')).openTrace(file, options);
+
 /** A web stream is wrapped, since its own iterator cannot cancel a read that has stalled. */
 function chunksOf(source: Uint8Array | AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   if (source instanceof Uint8Array) return Readable.from([source]);
@@ -52,13 +56,13 @@ function arraySource(arrays: AddressArrays, name: string): Source {
     async open(options) {
       const misplaced = FOR_FILES.find((option) => options[option]);
       if (misplaced) throw new MmulabError(`the option "${misplaced}" is for files, not arrays; leave it out`);
-      return traceOfArrays(name, addresses, kinds);
+      return (await import('../trace/address-arrays.js')).traceOfArrays(name, addresses, kinds);
     },
   };
 }
 
-/** Programs pass objects with keys of their own, so those are a warning and no error. */
-function refsSource({ refs, ...others }: { refs: string }, name: string): Source {
+/** @internal Programs pass objects with keys of their own, so those are a warning and no error. */
+export function refsSource({ refs, ...others }: { refs: string }, name: string): Source {
   const unreported = Object.entries(others).filter(([, value]) => value !== undefined);
   return {
     name,
@@ -66,7 +70,8 @@ function refsSource({ refs, ...others }: { refs: string }, name: string): Source
       for (const [key] of unreported.splice(0))
         warn(`"${key}" beside refs has no effect; write kinds as in '1,2:w', and give options in the next argument`);
       if (options.salvage) throw new MmulabError('the option "salvage" is for .mmut files; leave it out');
-      return traceOfRefs(String(refs), { ...options, warn, expectsAddresses: options.pageSize !== undefined }, name);
+      const expectsAddresses = options.expectsAddresses || options.pageSize !== undefined;
+      return traceOfRefs(String(refs), { ...options, warn, expectsAddresses }, name);
     },
   };
 }
@@ -76,17 +81,21 @@ function pathSource(path: string): Source {
   return {
     name: path,
     path,
-    stream: isPipe ? (signal) => openInput(path, signal) : undefined,
-    open: (options, { warn, signal }) => openPath(path, { ...options, warn, signal }),
+    stream: isPipe ? async (signal) => (await inputs()).openInput(path, signal) : undefined,
+    async open(options, { warn, signal }) {
+      const trace = await openFile(pathOf(path), { ...options, warn, signal });
+      return path.startsWith(DEMO_PREFIX) ? { ...trace, name: path } : trace;
+    },
   };
 }
 
 function bytesSource(bytes: Uint8Array | AsyncIterable<Uint8Array>, name: string): Source {
-  const input = async (signal?: AbortSignal): Promise<Input> => streamInput(name, chunksOf(bytes), signal);
+  const input = async (signal?: AbortSignal): Promise<Input> =>
+    (await inputs()).streamInput(name, chunksOf(bytes), signal);
   return {
     name,
     stream: bytes instanceof Uint8Array ? undefined : input,
-    open: async (options, { warn, signal }) => openTrace(await input(signal), { ...options, warn }),
+    open: async (options, { warn, signal }) => openFile(await input(signal), { ...options, warn }),
   };
 }
 
@@ -119,7 +128,8 @@ export function checkSources(sources: TraceSource | readonly TraceSource[]): Sou
   const repeated = checked.find(
     ({ stream, path = '-' }, index) => stream && path === '-' && list.indexOf(list[index]) < index,
   );
-  if (repeated) throw new MmulabError(`${repeated.name} is a stream, and can be read only once`);
+  if (repeated)
+    throw new MmulabError(`${repeated.path ? 'standard input' : repeated.name} is a stream, and can be read only once`);
   return checked;
 }
 

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { throwIfAborted } from '../support/abort.js';
 import { withBatchHook } from '../trace/batch-hook.js';
 import type { Trace, Warn } from '../trace/model.js';
-import { FUNCTION, type OptionTypes, SIGNAL } from './option-types.js';
+import { checkOptions, FUNCTION, type OptionTypes, SIGNAL } from './option-types.js';
 
 export interface TaskOptions {
   /** Hears of skipped lines and of guesses about the format. Without it they are process warnings. */
@@ -39,13 +39,6 @@ export class Task {
     throwIfAborted(this.signal);
   };
 
-  async run<T>(work: () => Promise<T>): Promise<T> {
-    throwIfAborted(this.signal);
-    const result = await work().catch(this.fail);
-    this.tell(1);
-    return result;
-  }
-
   /** A decoder may have worded the abort as a failure of its own. */
   readonly fail = (error: unknown): never => {
     throwIfAborted(this.signal);
@@ -63,9 +56,23 @@ export class Task {
     });
   }
 
-  private tell(share: number): void {
+  tell(share: number): void {
     if (!(share > this.share)) return;
     this.share = share;
     this.options.onProgress?.(share);
   }
+}
+
+/** @internal Checks the options of a call, and does its work as a task. */
+export async function runTask<Options extends TaskOptions, Result>(
+  options: Options,
+  types: OptionTypes<Omit<Options, keyof TaskOptions>>,
+  work: (checked: Options, task: Task) => Promise<Result>,
+): Promise<Result> {
+  const checked = checkOptions(options, { ...types, ...TASK_TYPES } as OptionTypes<Options>);
+  const task = new Task(checked);
+  throwIfAborted(task.signal);
+  const result = await work(checked, task).catch(task.fail);
+  task.tell(1);
+  return result;
 }

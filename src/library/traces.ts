@@ -1,5 +1,5 @@
 // Reading and writing traces.
-import type { RunOptions } from '../machine/options.js';
+import type { NameWith, RunOptions } from '../machine/options.js';
 import { resolveSettings } from '../machine/settings.js';
 import { MmulabError } from '../support/errors.js';
 import { refuseOverwrite } from '../support/output-file.js';
@@ -8,13 +8,13 @@ import { type Converted, convertTrace } from '../trace/convert/convert.js';
 import { joinTraces } from '../trace/convert/join.js';
 import { MODIFY, type RecordBatch, type Trace, type TraceEvent, WRITE } from '../trace/model.js';
 import { recordsOf } from '../trace/records.js';
-import { BOOLEAN, checkOptions, checkValue, READING_OPTIONS, TEXT, typesOf } from './option-types.js';
+import { BOOLEAN, checkOptions, checkValue, TEXT, typesFor } from './option-types.js';
 import { pathOf } from './paths.js';
 import { withShareRead } from './share-read.js';
-import { checkSource, checkSources, sourceNamed, type TraceSource } from './sources.js';
-import { TASK_TYPES, Task, type TaskOptions } from './task.js';
+import { checkSource, checkSources, type Source, sourceNamed, type TraceSource } from './sources.js';
+import { runTask, TASK_TYPES, Task, type TaskOptions } from './task.js';
 
-export interface ReadOptions extends Pick<RunOptions, (typeof READING_OPTIONS)[number]>, TaskOptions {
+export interface ReadOptions extends Pick<RunOptions, NameWith<{ alsoFor: 'reading' }>>, TaskOptions {
   /** Keeps the whole chunks of a cut or damaged `.mmut` file. */
   salvage?: boolean;
 }
@@ -37,7 +37,7 @@ export interface TraceBatch {
   labels: readonly string[];
 }
 
-const READ_TYPES = { ...typesOf(READING_OPTIONS), ...TASK_TYPES, salvage: BOOLEAN };
+const READ_TYPES = { ...typesFor('reading'), ...TASK_TYPES, salvage: BOOLEAN };
 
 function batchOf({ unit, labels }: Trace, { kind, high, low, count, events }: RecordBatch): TraceBatch {
   const halves = new Int32Array(2 * count);
@@ -80,22 +80,29 @@ export async function writeTrace(
 ): Promise<Converted> {
   checkValue('the path of writeTrace()', path, TEXT);
   if (path === '') throw new MmulabError('the path of writeTrace() is empty; name a file');
-  const checked = checkOptions(options, { ...READ_TYPES, to: TEXT });
-  const task = new Task(checked);
-  return task.run(async () => {
-    const { paging, window } = resolveSettings(checked);
-    const inputs = checkSources(sources);
-    refuseOverwrite(
-      path,
-      inputs.flatMap((input) => (input.path === undefined ? [] : pathOf(input.path))),
-    );
-    const joined = await joinTraces(
-      inputs.map(({ name }) => name),
-      async (name) => withShareRead(await sourceNamed(inputs, name).open(checked, task)),
-    );
-    const trace = withShareRead(joined, window.limit);
-    const conversion = { to: checked.to, paging, limit: window.limit, warn: task.warn };
-    // A format that is refused leaves the trace open.
-    return convertTrace(task.watch(trace, trace.progress), path, conversion).finally(() => trace.close());
-  });
+  return runTask(options, { ...READ_TYPES, to: TEXT }, async (checked, task) =>
+    convertSources(checkSources(sources), path, checked, task),
+  );
+}
+
+/** @internal */
+export async function convertSources(
+  inputs: Source[],
+  output: string,
+  options: WriteOptions,
+  task: Task,
+): Promise<Converted> {
+  const { paging, window } = resolveSettings(options);
+  refuseOverwrite(
+    output,
+    inputs.flatMap(({ path }) => (path === undefined ? [] : pathOf(path))),
+  );
+  const joined = await joinTraces(
+    inputs.map(({ name }) => name),
+    async (name) => withShareRead(await sourceNamed(inputs, name).open(options, task)),
+  );
+  const trace = withShareRead(joined, window.limit);
+  const conversion = { to: options.to, paging, limit: window.limit, warn: task.warn };
+  // A format that is refused leaves the trace open.
+  return convertTrace(task.watch(trace, trace.progress), output, conversion).finally(() => trace.close());
 }

@@ -4,6 +4,7 @@ import { type Account, accountKey, CAUSES, classOf, type FaultClass } from '../k
 import { groupBy, ratio, sum } from '../support/arrays.js';
 import { formatHex } from '../support/units.js';
 import { modelTime } from './model-time.js';
+import { OPTIONS, type OptionName } from './options.js';
 import type { FaultCounts, Report, WriteCounts } from './report.js';
 import type { Simulation } from './simulation.js';
 import { tlbOf } from './tlb-report.js';
@@ -22,44 +23,20 @@ function countsOf(accounts: Account[]): { faults: FaultCounts; writeBacks: Write
 }
 
 function configOf({ config: { settings, policy, frames } }: Simulation): Report['config'] {
-  const { cleaner, window, paging } = settings;
-  const pageSize = 2 ** settings.pageBits;
-  const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
+  const { cleaner, hostPageBits } = settings;
+  const values: Partial<Record<OptionName, unknown>> = settings;
+  const reported = OPTIONS.filter(({ unreported }) => !unreported).map(({ name }) => [name, values[name] ?? null]);
   return {
     policy: policy.label,
     policyOptions: policy.options,
+    ...Object.fromEntries(reported),
     frames,
-    pageSize,
-    tlb: settings.tlb,
-    tlbSwitch: settings.tlbSwitch,
-    referenceBit: settings.referenceBit,
+    pageSize: 2 ** settings.pageBits,
     arch: settings.geometry.name,
-    walkCache: settings.walkCache,
-    tlbPrefetch: settings.tlbPrefetch,
-    cores: settings.cores,
-    nested: settings.hostPageBits === undefined ? null : 2 ** settings.hostPageBits,
+    nested: hostPageBits === undefined ? null : 2 ** hostPageBits,
     nestedTlb: settings.nestedTlbSpec,
-    thp: settings.thp,
-    backing: settings.backing,
-    standby: settings.standby,
-    os: settings.os,
-    readahead: settings.readahead,
-    pageCluster: settings.pageCluster,
-    swappiness: settings.swappiness,
-    pageCache: settings.startsWarm ? 'warm' : 'cold',
-    zramRatio: settings.zramRatio ?? null,
-    local: settings.local ?? null,
-    swap: finite(settings.swapSlots * pageSize),
-    onInvalid: settings.onInvalid,
     writeBack: cleaner ? `background:interval=${cleaner.interval}:batch=${cleaner.batch}` : 'eviction',
-    device: settings.device,
-    fileDevice: settings.fileDevice,
     cost: settings.costs,
-    warmup: window.warmup,
-    limit: finite(window.limit),
-    split: paging.split,
-    fetch: paging.fetch,
-    modify: paging.modifyTwice ? 'twice' : 'once',
   };
 }
 

@@ -49,7 +49,7 @@ export const DEVICES: Record<string, { read: Transfer; write: Transfer }> = {
 export const DEFAULT_DEVICE = 'nvme';
 
 export const ZRAM = 'zram';
-const DISKS = Object.keys(DEVICES).filter((name) => name !== ZRAM);
+export const DISKS = Object.keys(DEVICES).filter((name) => name !== ZRAM);
 
 function nanosecondsOf(key: string, time: number | string): number {
   if (typeof time === 'string') return parseNanoseconds(`--cost ${key}`, time);
@@ -67,11 +67,10 @@ function timesIn(cost: string | CostOptions, keys: string[]): Map<string, number
 }
 
 export function resolveCosts(
-  options: { device?: string; fileDevice?: string; cost?: string | CostOptions },
+  options: { device: string; fileDevice?: string; cost?: string | CostOptions },
   pageSize: number,
-): { device: string; fileDevice: string; costs: Costs; pageTimes: PageTimes } {
-  const device = oneOf('--device', options.device ?? DEFAULT_DEVICE, Object.keys(DEVICES));
-  const fileDevice = oneOf('--file-device', options.fileDevice ?? (device === ZRAM ? DEFAULT_DEVICE : device), DISKS);
+): { fileDevice: string; costs: Costs; pageTimes: PageTimes } {
+  const { device, fileDevice = device === ZRAM ? DEFAULT_DEVICE : device } = options;
   const [swap, files] = [DEVICES[device], DEVICES[fileDevice]];
   const moving = ({ megabytesPerSecond }: Transfer): number => (pageSize * 1000) / megabytesPerSecond;
   const timesBy = (time: (transfer: Transfer, key: keyof PageTimes) => number): PageTimes => ({
@@ -86,12 +85,8 @@ export function resolveCosts(
   // Unless files have a device or a cost of their own, `read` and `write` are for both.
   if (given.has('read') && !given.has('fileRead') && !options.fileDevice) costs.fileRead = costs.read;
   if (given.has('write') && !given.has('fileWrite') && !options.fileDevice) costs.fileWrite = costs.write;
-  return {
-    device,
-    fileDevice,
-    costs,
-    pageTimes: timesBy((transfer, key) => Math.min(Math.round(moving(transfer)), costs[key])),
-  };
+  const pageTimes = timesBy((transfer, key) => Math.min(Math.round(moving(transfer)), costs[key]));
+  return { fileDevice, costs, pageTimes };
 }
 
 /** The cost of zeroing or copying one page, beyond its fault. */

@@ -2,6 +2,7 @@ import type { ShootdownCause } from '../hardware/shootdowns.js';
 import type { Fallbacks, FaultCause } from '../kernel/ledger.js';
 import type { AccessKind, Recorded } from '../trace/model.js';
 import type { Costs } from './cost.js';
+import type { NameWith, OptionValues } from './options.js';
 
 export interface FaultCounts {
   /** Minor and major faults: what a textbook calls page faults. */
@@ -33,47 +34,32 @@ export interface TraceName {
   recorded?: Recorded;
 }
 
+/** Choices are plain strings, since a later release may have more. */
+type Reported<Value> = Value extends string ? string : Value extends undefined ? null : Value;
+type ReportedOptions = {
+  [Name in Exclude<keyof OptionValues, NameWith<{ unreported: true }>>]: Reported<OptionValues[Name]>;
+};
+
+/** What `config` has in another form than the option's. */
+interface WorkedOut {
+  policy: string;
+  policyOptions: Record<string, number | string>;
+  frames: number;
+  pageSize: number;
+  arch: string;
+  /** The size of the host's pages. */
+  nested: number | null;
+  nestedTlb: string;
+  readahead: number;
+  fileDevice: string;
+  cost: Costs;
+}
+
 /** The result of a replay. docs/report.md describes each field. */
 export interface Report {
   schema: 1;
   trace?: TraceName;
-  config: {
-    policy: string;
-    policyOptions: Record<string, number | string>;
-    frames: number;
-    pageSize: number;
-    tlb: string;
-    tlbSwitch: string;
-    referenceBit: string;
-    arch: string;
-    walkCache: string;
-    tlbPrefetch: string;
-    cores: number;
-    /** The size of the host's pages. */
-    nested: number | null;
-    nestedTlb: string;
-    thp: string;
-    backing: string;
-    standby: number;
-    os: string;
-    readahead: number;
-    pageCluster: number;
-    swappiness: number;
-    pageCache: string;
-    zramRatio: number | null;
-    local: number[] | null;
-    swap: number | null;
-    onInvalid: string;
-    writeBack: string;
-    device: string;
-    fileDevice: string;
-    cost: Costs;
-    warmup: number;
-    limit: number | null;
-    split: boolean;
-    fetch: boolean;
-    modify: string;
-  };
+  config: Omit<ReportedOptions, keyof WorkedOut> & WorkedOut;
   footprint: number;
   faultRate: number;
   utilization: number;

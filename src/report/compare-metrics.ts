@@ -1,6 +1,6 @@
 import { systemNamed } from '../kernel/kernel.js';
+import type { Topic } from '../machine/option-table.js';
 import type { Report } from '../machine/report.js';
-import type { Topic } from '../study/sweep/dimensions.js';
 import type { Layout } from '../study/sweep/layout.js';
 import { formatCount, formatSize, formatTime } from '../support/units.js';
 

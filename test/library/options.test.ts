@@ -122,8 +122,8 @@ test('a key beside refs is a warning, once', async () => {
   expect([accesses.write, ...warnings.map((message) => message.split(' ')[0])]).toEqual([0, '"kinds"', '"frames"']);
 });
 
-test('checkPolicy() needs a policy, and read() a length that an array can have', async () => {
-  for (const policy of [undefined, null, 1]) await expect(library.checkPolicy(policy)).rejects.toThrow(MmulabError);
+test('checkPolicy() refuses what is no policy, and read() a length that no array can have', async () => {
+  for (const policy of [null, 1]) await expect(library.checkPolicy(policy)).rejects.toThrow(MmulabError);
   expect(() => new Machine({ frames: 2, data: true }).read(0, 2 ** 52)).toThrow(/read it in parts/);
 });
 
@@ -139,4 +139,14 @@ test.each([
   const swept = ['tlb', 'walkCache'].includes(name) ? [parts] : parts;
   expect((await compare(REFS, { policy: 'lru', frames: 2, [name]: swept })).runs).toMatchObject([{ config }]);
   await expect(replay(REFS, { [name]: [] })).rejects.toThrow(/one or more/);
+});
+
+test('a replay warns that backing has no effect on a trace with mappings', async () => {
+  const warningsOf = async (text) => {
+    const warnings = [];
+    await library.replay(Buffer.from(text), { backing: 'file', onWarning: (message) => warnings.push(message) });
+    return warnings;
+  };
+  expect(await warningsOf('map 0 16k rw anon\nwrite 0\n')).toEqual([expect.stringMatching(/--backing has no effect/)]);
+  expect(await warningsOf('0x1000 R\n0x2000 W\n')).toEqual([]);
 });

@@ -1,10 +1,8 @@
 import { type Command, Option } from 'commander';
 import { SWEEP_DEFAULTS } from '../../study/sweep/plan.js';
 import { addFigureOptions } from '../html.js';
-import { addListOptions, allowMachineLists, joinRepeats, LIST_FLAGS, WORKERS_OPTION } from '../lists.js';
-import { addMachineOptions, addRefsOption, defineCommand } from '../options.js';
-import { withTraces } from '../programs.js';
-import type { CompareFlags } from '../sweeps.js';
+import { addListOptions, allowMachineLists, joinRepeats, WORKERS_OPTION } from '../lists.js';
+import { addOptions, defineCommand } from '../options.js';
 
 export function addCompare(program: Command): void {
   const command = defineCommand(
@@ -29,9 +27,6 @@ export function addCompare(program: Command): void {
       (option, earlier: string[] = []) => [...earlier, option],
     )
     .option('--shards <n>', 'tasks in that array (default 16)');
-  addMachineOptions(addRefsOption(command), [...LIST_FLAGS, '--events']);
-  allowMachineLists(command);
-  command.action((given: string[], options: CompareFlags) =>
-    withTraces(given, options, async (names, flags) => (await import('../sweeps.js')).compare(names, flags, command)),
-  );
+  allowMachineLists(addOptions(command, 'replay'));
+  command.action(async (names, flags) => (await import('../sweeps.js')).compare(names, flags, command));
 }

@@ -1,12 +1,10 @@
 import type { Command } from 'commander';
-import { resolveSettings, type Settings } from '../../machine/settings.js';
+import { checkSources, type Source } from '../../library/sources.js';
 import { MmulabError } from '../../support/errors.js';
-import { refuseOverwrite } from '../../support/output-file.js';
 import { plural, printable } from '../../support/units.js';
-import type { Trace } from '../../trace/model.js';
-import { endProgress, printResult, warn } from '../console.js';
-import { addRefsOption, addTraceOptions, defineCommand, type Flags } from '../options.js';
-import { openFile, openGiven, pathOf, withProgress } from '../traces.js';
+import { endProgress, printResult } from '../console.js';
+import { addOptions, defineCommand, type Flags } from '../options.js';
+import { commandTask, sourceOf } from '../sources.js';
 
 export const TO_OPTION = [
   '--to <format>',
@@ -14,39 +12,22 @@ export const TO_OPTION = [
 ] as const;
 
 /** Writes a trace, and says so unless the trace itself went to standard output. */
-export async function writeTrace(
-  trace: Trace,
-  output: string,
-  flags: Flags & { to?: string },
-  settings: Settings,
-): Promise<void> {
+export async function writeTrace(sources: Source[], output: string, flags: Flags): Promise<void> {
   if (output === '-' && flags.json)
     throw new MmulabError('--json and the trace cannot both go to standard output; name an output file');
-  const { convertTrace } = await import('../../trace/convert/convert.js');
-  const options = { to: flags.to, paging: settings.paging, limit: settings.window.limit, warn };
-  const result = await convertTrace(withProgress(trace), output, options);
-  if (output === '-') endProgress();
-  else
-    printResult(
-      flags.json,
-      result,
-      () => `Wrote ${plural(result.accesses, 'access', 'accesses')} to ${printable(output)} (${result.format})\n`,
-    );
+  const { convertSources } = await import('../../library/traces.js');
+  const result = await convertSources(sources, output, flags, commandTask());
+  if (output === '-') return endProgress();
+  const accesses = plural(result.accesses, 'access', 'accesses');
+  printResult(flags.json, result, () => `Wrote ${accesses} to ${printable(output)} (${result.format})\n`);
 }
 
-async function convert(files: string[], flags: Flags & { to?: string; salvage?: boolean }): Promise<void> {
-  const settings = resolveSettings(flags);
+async function convert(files: string[], flags: Flags): Promise<void> {
   const inputs = files.slice(0, -1);
   const output = files[files.length - 1];
   if (inputs.length === 0 && flags.refs === undefined)
     throw new MmulabError('convert takes an input and an output, as in: mmulab convert in.txt out.mmut');
-  if (inputs.filter((input) => input === '-').length > 1) throw new MmulabError('standard input can be read only once');
-  refuseOverwrite(output, inputs.map(pathOf));
-  const { joinTraces } = await import('../../trace/convert/join.js');
-  const trace = await (flags.refs === undefined
-    ? joinTraces(inputs, (name) => openFile(name, flags))
-    : openGiven(inputs[0], flags));
-  await writeTrace(trace, output, flags, settings);
+  await writeTrace(flags.refs === undefined ? checkSources(inputs) : [sourceOf(inputs[0], flags)], output, flags);
 }
 
 export function addConvert(program: Command): void {
@@ -60,5 +41,5 @@ export function addConvert(program: Command): void {
     .usage('[options] <input...> <output>')
     .option(...TO_OPTION)
     .option('--salvage', 'keep the whole chunks of a cut or damaged .mmut file');
-  addTraceOptions(addRefsOption(command)).action(convert);
+  addOptions(command, 'reading').action(convert);
 }

@@ -1,13 +1,25 @@
 import type { Command } from 'commander';
 import { addFigureOptions } from '../html.js';
 import { addListOptions, WORKERS_OPTION } from '../lists.js';
-import { addNamedOptions, addRefsOption, addTraceOptions, defineCommand } from '../options.js';
-import { withTrace } from '../programs.js';
+import { addOptions, defineCommand, type Flags } from '../options.js';
+import { checkOutputs } from '../replay.js';
+import { commandTask, sourceOrProgramOf } from '../sources.js';
+import { presentStudy } from '../studies.js';
 
-const KERNEL_AND_COST =
-  '--os --readahead --page-cluster --swappiness --page-cache --thp --device --file-device --zram-ratio --cost'.split(
-    ' ',
-  );
+async function curve(names: string[], flags: Flags): Promise<void> {
+  const { curveOf } = await import('../../library/curve.js');
+  const { curveCsv, renderCurve } = await import('../../report/curve-text.js');
+  const source = await sourceOrProgramOf(names, flags);
+  checkOutputs([source], flags);
+  const result = await curveOf(source, flags, commandTask('curve'));
+  const isInBytes = flags.memory !== undefined;
+  await presentStudy(result, flags, {
+    traces: [result.trace],
+    page: async (command) => (await import('../../report/html/study-pages.js')).curvePage(result, command, isInBytes),
+    csv: () => curveCsv(result),
+    text: (width) => renderCurve(result, width, isInBytes),
+  });
+}
 
 export function addCurve(program: Command): void {
   const command = defineCommand(
@@ -19,10 +31,6 @@ export function addCurve(program: Command): void {
   addListOptions(addFigureOptions(command), 'lru', 'every size where one pass gives them, or else twelve')
     .option('--target <rate>', 'say how much memory this fault rate needs, such as 0.1%')
     .option('--window <n>', 'accesses in each window of the working set (default: a 200th of the trace)')
-    .option('--warmup <n>', 'start counting after this many accesses')
     .option(...WORKERS_OPTION);
-  addTraceOptions(addRefsOption(command));
-  addNamedOptions(command, KERNEL_AND_COST).action(
-    withTrace(async (name, flags) => (await import('../curves.js')).curve(name, flags)),
-  );
+  addOptions(command, 'curve').action(curve);
 }

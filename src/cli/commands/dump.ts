@@ -7,8 +7,9 @@ import { writeWhole } from '../../support/output-file.js';
 import { formatCount, formatSize, parseCount, printable, readSize } from '../../support/units.js';
 import { applyBackingFile } from '../backing-file.js';
 import { printFitted } from '../console.js';
-import { addMachineOptions, addRefsOption, defineCommand, type Flags } from '../options.js';
+import { addReplayOptions, defineCommand, type Flags } from '../options.js';
 import { replayGiven } from '../replay.js';
+import { sourceOf } from '../sources.js';
 
 const MAPPINGS_SHOWN = 20;
 
@@ -46,7 +47,7 @@ async function dump(
   if (base === undefined) throw new MmulabError(`--base takes an address such as 0x200000, not "${given.base}"`);
   const pid = given.process === undefined ? undefined : parseCount('--process', given.process);
   const [flags, readOrigin] = applyBackingFile(given);
-  const { simulation, report } = await replayGiven(name, flags, () => ({ readOrigin }));
+  const { simulation, report } = await replayGiven(sourceOf(name, flags), flags, () => ({ readOrigin }));
   const result = await writeWhole(flags.image, (file) => dumpImage(simulation, file, base, pid));
   const { trace } = report;
   printFitted(flags.json, { ...result, trace }, () => render(result, flags.image, describeCuts([trace])));
@@ -64,12 +65,5 @@ export function addDump(program: Command): void {
     .option('--base <address>', 'the physical address at which it will be loaded', '0')
     .option('--process <pid>', 'whose root and mappings to give (default: the one that ran last)')
     .option('--backing-file <file>', "memory's first contents; without it, frames hold zeros");
-  addMachineOptions(addRefsOption(command), [
-    '--device',
-    '--file-device',
-    '--zram-ratio',
-    '--cost',
-    '--nested',
-    '--nested-tlb',
-  ]).action(dump);
+  addReplayOptions(command, 'dump').action(dump);
 }

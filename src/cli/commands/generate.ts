@@ -42,7 +42,7 @@ async function generate(name: string, flags: GenerateFlags): Promise<void> {
     stride: parseCount('--stride', flags.stride ?? 16, 1),
     phases: parseCount('--phases', flags.phases ?? 10, 1),
   });
-  await writeTrace(trace, flags.output, flags, settings);
+  await writeTrace([{ name: trace.name, open: async () => trace }], flags.output, flags);
 }
 
 export function addGenerate(program: Command): void {

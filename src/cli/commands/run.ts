@@ -8,9 +8,9 @@ import { formatSize } from '../../support/units.js';
 import type { Symbols } from '../../trace/symbols.js';
 import { printFitted, warn } from '../console.js';
 import { addFigureOptions, writePage } from '../html.js';
-import { addMachineOptions, addRefsOption, defineCommand, type Flags } from '../options.js';
-import { withTrace } from '../programs.js';
+import { addReplayOptions, defineCommand, type Flags } from '../options.js';
 import { replayGiven } from '../replay.js';
+import { sourceOrProgramOf } from '../sources.js';
 
 function storageNotes({ simulation, stored }: Replayed): string[] {
   if (!stored || !simulation.config.lookAhead) return [];
@@ -19,7 +19,8 @@ function storageNotes({ simulation, stored }: Replayed): string[] {
   ];
 }
 
-async function run(name: string | undefined, flags: Flags & { functions?: boolean }): Promise<void> {
+async function run(names: string[], flags: Flags & { functions?: boolean }): Promise<void> {
+  const source = await sourceOrProgramOf(names, flags);
   const started = performance.now();
   if (flags.functions && flags.fetch === false)
     throw new MmulabError('--functions finds the code by its fetches; leave out --no-fetch');
@@ -28,7 +29,7 @@ async function run(name: string | undefined, flags: Flags & { functions?: boolea
   let timeline: Timeline | undefined;
   let profile: FunctionProfile | undefined;
   let symbols: Symbols | undefined;
-  const replayed = await replayGiven(name, flags, (trace) => {
+  const replayed = await replayGiven(source, flags, (trace) => {
     const blames = flags.functions || (profiles && flags.fetch !== false && trace.recorded?.() !== undefined);
     return {
       offsets: blames,
@@ -78,5 +79,5 @@ export function addRun(program: Command): void {
     ],
   );
   command.option('--functions', 'list the functions that fault most, and whose stores cause the most write-backs');
-  addMachineOptions(addRefsOption(addFigureOptions(command))).action(withTrace(run));
+  addReplayOptions(addFigureOptions(command)).action(run);
 }

@@ -4,13 +4,14 @@ import { recordSteps, type Step } from '../../inspect/steps.js';
 import { renderSteps } from '../../report/step-text.js';
 import { printResult, terminalWidth } from '../console.js';
 import { writePage } from '../html.js';
-import { addMachineOptions, addRefsOption, defineCommand, type Flags } from '../options.js';
+import { addReplayOptions, defineCommand, type Flags } from '../options.js';
 import { replayGiven } from '../replay.js';
+import { sourceOf } from '../sources.js';
 
 async function step(name: string | undefined, flags: Flags): Promise<void> {
   const steps: Step[] = [];
   const snapshots: Snapshot[] = [];
-  const { simulation, report } = await replayGiven(name, flags, (trace) => ({
+  const { simulation, report } = await replayGiven(sourceOf(name, flags), flags, (trace) => ({
     attach(machine) {
       const watcher = recordSteps(machine, trace, steps);
       return flags.html === undefined ? watcher : withSnapshots(machine, trace, watcher, snapshots);
@@ -28,5 +29,5 @@ export function addStep(program: Command): void {
     'step --refs 7,0,1,2,0,3,0,4,2,3 --frames 3 --policy clock',
   ]);
   command.option('--html <file>', 'also write a page on which to walk forwards and back');
-  addMachineOptions(addRefsOption(command)).action(step);
+  addReplayOptions(command).action(step);
 }

@@ -10,13 +10,14 @@ import { MmulabError } from '../../support/errors.js';
 import { traceOfRefs } from '../../trace/refs.js';
 import { applyBackingFile } from '../backing-file.js';
 import { printResult } from '../console.js';
-import { addMachineOptions, addRefsOption, defineCommand, type Flags } from '../options.js';
+import { addReplayOptions, defineCommand, type Flags } from '../options.js';
 import { replayGiven } from '../replay.js';
+import { sourceOf } from '../sources.js';
 
 const ADDRESSES = /^(?:(?:0x[0-9a-f]+|[0-9a-f]+h|[0-9a-f]*\d[0-9a-f]*)(?::[rwx])?(?:[\s,、，]+|$))+$/i;
 
 /** Addresses on the command line stand for `--refs` with `--format addresses`. */
-function sourceOf(words: string[], flags: Flags): [name: string | undefined, flags: Flags] {
+function traceIn(words: string[], flags: Flags): [name: string | undefined, flags: Flags] {
   const areAddresses = words.length > 0 && words.every((word) => ADDRESSES.test(word) && !existsSync(word));
   if (areAddresses && flags.refs === undefined)
     return [undefined, { format: 'addresses', ...flags, refs: words.join(' '), refsName: 'the command line' }];
@@ -41,11 +42,11 @@ interface TranslateFlags extends Flags {
 
 async function translate(words: string[], given: TranslateFlags): Promise<void> {
   const state = parseGivenState(given);
-  const [name, named] = sourceOf(words, given);
+  const [name, named] = traceIn(words, given);
   const [flags, readOrigin] = applyBackingFile(state ? await withRoomFor(state, named) : named);
   const translations: Translation[] = [];
   let radix = 16;
-  const { report } = await replayGiven(name, flags, (trace) => {
+  const { report } = await replayGiven(sourceOf(name, flags), flags, (trace) => {
     radix = trace.radix ?? radix;
     let machine: Simulation | undefined;
     return {
@@ -85,5 +86,5 @@ export function addTranslate(program: Command): void {
     .option('--table <page=frame,...>', 'pages that start in memory, oldest first; each may add :dirty and :referenced')
     .option('--in-tlb <page,...>', 'those of them that start in the TLB, oldest first')
     .option('--brief', 'print one line for each address');
-  addMachineOptions(addRefsOption(command)).action(translate);
+  addReplayOptions(command).action(translate);
 }

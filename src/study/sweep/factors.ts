@@ -102,7 +102,7 @@ export function levelIn(dimension: Dimension, { options }: Job): Level | undefin
   const { list, label = `${nameOf(dimension)} #` } = dimension;
   const bytes = list === 'size' ? readSize(text) : undefined;
   const value = bytes === undefined ? text : exactSize(Number(bytes));
-  const number = ['size', 'count', 'decimal'].includes(list) ? Number(bytes ?? text) : Number.NaN;
+  const number = ['size', 'count', 'decimal'].includes(list ?? '') ? Number(bytes ?? text) : Number.NaN;
   return {
     id: value,
     value,
@@ -115,7 +115,7 @@ export function levelIn(dimension: Dimension, { options }: Job): Level | undefin
 export function machineFactors(varying: Dimension[], runs: Run[]): Factor[] {
   const leaderOf = (dimension: Dimension): Dimension | undefined =>
     runs.some(({ job }) => job.options[dimension.key] === undefined)
-      ? varying.find(({ key }) => key === dimension.needs?.key)
+      ? varying.find(({ key }) => key === dimension.needs?.option)
       : undefined;
   return varying
     .filter((dimension) => !leaderOf(dimension))

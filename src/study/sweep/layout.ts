@@ -1,4 +1,5 @@
 // Lays the runs of a sweep out by whatever varies. Text and pages draw the same layout.
+import { groupBy } from '../../support/arrays.js';
 import { DIMENSIONS, type Dimension, varyingIn } from './dimensions.js';
 import {
   type Factor,
@@ -48,15 +49,7 @@ export interface Layout {
 
 const idOf = (factors: Factor[], run: Run): string => JSON.stringify(factors.map((factor) => factor.levelOf(run).id));
 const labelsOf = (factors: Factor[], run: Run): string[] => factors.map((factor) => factor.levelOf(run).label);
-
-function splitBy(factors: Factor[], runs: Run[]): Run[][] {
-  const groups = new Map<string, Run[]>();
-  for (const run of runs) {
-    const id = idOf(factors, run);
-    if (!groups.get(id)?.push(run)) groups.set(id, [run]);
-  }
-  return [...groups.values()];
-}
+const splitBy = (factors: Factor[], runs: Run[]): Run[][] => [...groupBy(runs, (run) => idOf(factors, run)).values()];
 
 function rowsOf(factor: Factor, runs: Run[]): Level[] {
   const rows = splitBy([factor], runs).map(([run]) => factor.levelOf(run));

@@ -1,10 +1,10 @@
 import { ignoresTags } from '../../hardware/geometry.js';
 import { geometryOf } from '../../machine/hardware-settings.js';
-import type { RunOptions } from '../../machine/options.js';
+import { appliesTo, type RunOptions } from '../../machine/options.js';
 import { resolveSettings } from '../../machine/settings.js';
 import { MmulabError } from '../../support/errors.js';
 import { checkLimit, LIMITS } from '../../support/limits.js';
-import { appliesTo, DIMENSIONS, type Dimension, flagOf, isAlwaysNamed } from './dimensions.js';
+import { DIMENSIONS, type Dimension, isAlwaysNamed } from './dimensions.js';
 
 export const SWEEP_DEFAULTS = { policy: 'fifo,clock,lru,opt', frames: '5%,10%,25%,50%' };
 
@@ -61,7 +61,7 @@ export function describeJob({ trace, options }: Job, varying: Dimension[] = []):
   const named = DIMENSIONS.filter((dimension) => isAlwaysNamed(dimension) || varying.includes(dimension));
   const given = [
     ...Object.entries({ '--policy': policy, '--frames': frames, '--memory': memory }),
-    ...named.map((dimension) => [flagOf(dimension), options[dimension.key]]),
+    ...named.map((dimension) => [dimension.flag, options[dimension.key]]),
   ];
   return [trace, ...given.filter(([, value]) => value !== undefined).flat()].join(' ');
 }

@@ -10,22 +10,19 @@ import {
   splitList,
   splitTlbs,
 } from '../lists.js';
-import { DIMENSIONS, type Dimension, type DimensionKey, flagOf } from './dimensions.js';
+import { DIMENSIONS, type Dimension, type DimensionKey } from './dimensions.js';
 import { type Axes, SWEEP_DEFAULTS } from './plan.js';
-
-export type { List };
 
 type Lists = Partial<Record<DimensionKey | 'frames' | 'memory', List> & Record<'policy' | 'baseline', PolicyList>>;
 export type SweepRequest = Omit<RunOptions, keyof Lists> & Lists;
 
-function valuesOf(dimension: Dimension, given: List): string[] {
-  const [flag, { list }] = [flagOf(dimension), dimension];
+function valuesOf({ flag, list }: Dimension, given: List): string[] {
   const values = itemsOf(flag, given)
     .map(String)
     .flatMap((text) => {
       if (list === 'whole') return text;
       if (list === 'tlb') return splitTlbs(text);
-      return list === 'word' ? splitList(flag, text) : expandList(flag, text, list);
+      return list ? expandList(flag, text, list) : splitList(flag, text);
     });
   return [...new Set(values)];
 }

@@ -4,6 +4,7 @@ import { resolveSettings } from '../../machine/settings.js';
 import { needsOffsets, type Prepared, prepare, spillFor } from '../../machine/workload.js';
 import { choosePolicy } from '../../policies/custom.js';
 import { throwIfAborted } from '../../support/abort.js';
+import { groupBy } from '../../support/arrays.js';
 import { messageOf } from '../../support/errors.js';
 import type { Spill } from '../../support/spill.js';
 import type { Trace } from '../../trace/model.js';
@@ -33,14 +34,9 @@ export async function needsFuture(jobs: Job[], definitions?: Definitions): Promi
 }
 
 /** Jobs that share a decoding: those of one trace at one page size. */
-function groupsOf(jobs: Job[]): Job[][] {
-  const groups = new Map<string, Job[]>();
-  for (const job of jobs) {
-    const key = JSON.stringify([job.trace, pagingKeyOf(job)]);
-    if (!groups.get(key)?.push(job)) groups.set(key, [job]);
-  }
-  return [...groups.values()];
-}
+const groupsOf = (jobs: Job[]): Job[][] => [
+  ...groupBy(jobs, (job) => JSON.stringify([job.trace, pagingKeyOf(job)])).values(),
+];
 
 /** Replays jobs in threads that start only if they are needed. A job that fails becomes a result; an abort rejects. */
 export class JobRunner {

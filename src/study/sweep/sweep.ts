@@ -9,8 +9,6 @@ import { listsIn, type SweepRequest } from './request.js';
 import { needsFuture, type Result, runJobs, type SweepHooks } from './run.js';
 import { SweepStore } from './store.js';
 
-export type { SweepRequest };
-
 export interface Sweep {
   jobs: Job[];
   baselines: string[];
