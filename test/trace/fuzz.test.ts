@@ -39,10 +39,13 @@ const edited = (bytes, changes) =>
     return Buffer.concat([current.subarray(0, at), inserted, current.subarray(at + removed)]);
   }, bytes);
 
-/** Either a report that adds up, or our own one-line error. */
+/** One line, unless it lists a table's columns. No control character of the trace gets into it. */
+const REFUSAL = /^\P{Cc}+(?:They hold:\n(?: {2}\d+: "\P{Cc}+\n)*Name them \P{Cc}+)?$/u;
+
+/** Either a report that adds up, or our own error. */
 async function expectReportOrRefusal(source, options) {
   const result = await replay(source, { frames: 3, limit: 3000, onWarning() {}, ...options }).catch((error) => error);
-  if (result instanceof MmulabError) expect(result.message).toMatch(/^.+$/);
+  if (result instanceof MmulabError) expect(result.message).toMatch(REFUSAL);
   else if (result instanceof Error) throw result;
   else expect(result.tlb.hits + result.tlb.misses).toBe(result.accesses.total);
 }

@@ -193,3 +193,13 @@ test('translate takes binary addresses and the suffix H', () => {
   expect(virtualOf('0b101 FFH 12H')).toEqual(['0x5', '0xff', '0x12']);
   expect(virtualOf('101 11 --radix 2')).toEqual(['0x5', '0x3']);
 });
+
+test.each(['3\na b c d a b\n', '3 # frames\n7 0 1 2 0 3\n'])('the setting in %j is refused', (text) =>
+  expect(read(text)).rejects.toThrow(/line 1: .* may be a setting/),
+);
+
+test.each([
+  ['16\n4\n0x1000\n0x2000\n0x1000\n', /line 1: "16" may be a setting/],
+  ['4\n1 2 3\n', /line 1: "4" may be a setting/],
+  ['7 0 1 2 0 3 0 4\n3\n', /line 2: "3" may be a setting/],
+])('the lone number in %j gets a note', async (text, note) => expect((await read(text)).warnings).toMatch(note));

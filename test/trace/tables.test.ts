@@ -303,3 +303,22 @@ describe('advice works when it is followed', () => {
   test('settings that are made comments are left out', () =>
     expect(JSON.parse(run('# 3\n7 0 1 2 0 3\n', []).stdout).accesses.total).toBe(6));
 });
+
+test.each([
+  ['address,op\n0001001000110101,R\n0011001000110100,W\n', 'r1235 w3234'],
+  ['address,op\n0b1001000110101,R\n0b11001000110100,W\n', 'r1235 w3234'],
+  ['0b1001000110101 R\n0b11001000110100 W\n', 'r1235 w3234'],
+])('binary addresses in %j are read so, with a note', async (text, records) =>
+  expect(await read(text)).toMatchObject({ records, warnings: expect.stringMatching(/as binary/) }),
+);
+
+test.each([
+  ['key,op\n007,get\n7,get\n007,set\n', 'r0 r1 w0'],
+  ['key,op\n5,get\npear,set\n6,get\n5,get\n', 'r0 w1 r2 r0'],
+])('the keys of %j stay apart', async (text, records) => expect((await read(text)).records).toBe(records));
+
+test('a name far down among numbered keys is not offered for skipping', () =>
+  expect(read(`key,op\n${'1234567,get\n'.repeat(3000)}pear,get\n`)).rejects.toThrow(/^(?!.*skip-bad).*"pear,get"/));
+
+test('a file in the wrong format shows its columns, in a whole sentence', () =>
+  expect(read('0x10 0\n0x20 1\n0x30 0\n', { format: 'rw' })).rejects.toThrow(/like it, and .*\n {2}1: "0x10"/));

@@ -3,7 +3,15 @@ import type { Claim, LineParser, TextContext, TextFormat } from '../format.js';
 import { quote } from '../skipped.js';
 import { labelsOf, markingOf, withoutSuffix } from '../text/homework.js';
 import { listParser } from '../text/list.js';
-import { areBinary, expectedNumber, guessRadix, mayBeBinary, type Radix } from '../text/radix.js';
+import {
+  areBinary,
+  expectedNumber,
+  guessRadix,
+  MAY_BE_BINARY,
+  mayBeBinary,
+  type Radix,
+  TAKEN_AS_BINARY,
+} from '../text/radix.js';
 
 const ADDRESS = /^(?:0x[0-9a-f]+|\d+|0b[01]+|[0-9a-f]{4,})$/i;
 const BINARY = /^0b[01]+(?=:|$)/i;
@@ -30,12 +38,12 @@ function radixOf(samples: string[], { radix, note }: TextContext): Radix {
   if (radix) return radix;
   const bare = withoutBase(samples);
   if (areBinary(bare)) {
-    note('read addresses of 0s and 1s as binary; --radix 10 or --radix 16 reads them as decimal or hex');
+    note(TAKEN_AS_BINARY);
     return 2;
   }
   const guess = guessRadix(bare) ?? 10;
   if (guess === 16) note('read addresses without 0x as hex; --radix 10 reads them as decimal');
-  if (mayBeBinary(bare)) note('the addresses have only 0s and 1s; --radix 2 reads them as binary');
+  if (mayBeBinary(bare)) note(MAY_BE_BINARY);
   return guess;
 }
 

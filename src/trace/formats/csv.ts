@@ -17,20 +17,19 @@ import { quote } from '../skipped.js';
 import { Cells, splitLines } from '../table/cells.js';
 import { isComment } from '../table/header.js';
 import { isOfNoUse, isProcess } from '../table/headings.js';
-import { type Layout, layoutOf } from '../table/layout.js';
+import { cellsIn, type Layout, layoutOf } from '../table/layout.js';
+import { hasKeys, hasNames, radixFor } from '../table/notation.js';
 import { isPlace, type Role } from '../table/roles.js';
 import { isDecimal, isNumber, kindOfCell, mostly, NO_KIND, valueIn } from '../table/values.js';
 import type { Line } from '../text/line.js';
 import { NameNumbers } from '../text/names.js';
-import { expectedNumber, guessRadix } from '../text/radix.js';
+import { expectedNumber } from '../text/radix.js';
 
 const OPERATIONS = ['read', 'write', 'fetch', 'modify'];
 const SECTOR_BITS = 9;
 const ROLE_WORDS: Partial<Record<Role, string>> = { op: 'operation', pid: 'address space', sectors: 'size in sectors' };
 
 const IF_IT_MATTERS = 'to read a column as the operation, the size or the address space, name it with --columns';
-
-const cellsIn = ({ sample }: Layout, column: number): string[] => sample.rows.map((row) => row[column] ?? '');
 
 const isSize = (role: Role): boolean => role === 'size' || role === 'sectors';
 const columnsFor = ({ roles }: Layout, wanted: Role): number[] =>
@@ -40,16 +39,6 @@ const columnsFor = ({ roles }: Layout, wanted: Role): number[] =>
 function hasDevices(layout: Layout): boolean {
   const spaces = columnsFor(layout, 'pid');
   return spaces.length > 1 || !isProcess(layout.header?.headings[spaces[0]] ?? 'pid');
-}
-
-function radixFor(layout: Layout, place: number, { radix, note }: TextContext): number {
-  const isValue = layout.roles[place] === 'page' ? isNumber : (cell: string) => /^(?:0x)?[0-9a-f]+$/i.test(cell);
-  const guess = guessRadix(cellsIn(layout, place).map(valueIn).filter(isValue));
-  if (radix !== undefined || guess === undefined) return radix ?? 10;
-  if (/hex/i.test(layout.header?.text ?? '')) return 16;
-  if (guess === 10 && layout.roles[place] === 'address')
-    note('read addresses without 0x as decimal; --radix 16 reads them as hex');
-  return guess;
 }
 
 function noteReading(layout: Layout, place: number, { note, columns }: TextContext): void {
@@ -82,22 +71,6 @@ function noteReading(layout: Layout, place: number, { note, columns }: TextConte
 
 function saysWhetherRead({ header, roles }: Layout): boolean {
   return /^is(?:read|load)$/.test(header?.headings[roles.indexOf('op')] ?? '');
-}
-
-/** Pages and processes may have names. All of a column are then names, numbers too. */
-function hasNames(cells: string[], isNumeric: (cell: string) => boolean): boolean {
-  const isName = (cell: string): boolean => /^[^\d+-]/.test(cell) && !isNumeric(cell);
-  return (
-    !mostly(cells, isNumeric) ||
-    cells.filter(isName).length > 1 ||
-    cells.some((cell) => /^(?:\w{21,}|(?!0x|\d+$)\w{17,})$/i.test(cell))
-  );
-}
-
-/** Beside an operation a page may be a key, as `-7` is, and `a=1` among `b=1`. */
-function areKeys(cells: string[]): boolean {
-  const prefixes = new Set(cells.map((cell) => /^\w*=/.exec(cell)?.[0]));
-  return prefixes.size > 1 || cells.some((cell) => /^-\d+$/.test(cell));
 }
 
 class RowParser implements LineParser {
@@ -133,7 +106,7 @@ class RowParser implements LineParser {
     const names = splitLines(sample.lines, sample.separator, 'whole').map((row) => row[place] ?? '');
     const signs = new Set(names.map((name, row) => name.replace(places[row], '')));
     this.namePart = signs.size === 1 && !signs.has('') ? 'text' : 'whole';
-    if (this.unit === 'page' && (hasNames(places, isNumber) || (this.column.op >= 0 && areKeys(names))))
+    if (this.unit === 'page' && (hasNames(places, isNumber) || hasKeys(layout, place, context.head)))
       this.pageNames = new NameNumbers(context.labels);
     const isId = (cell: string): boolean => isDecimal(cell) && Number(valueIn(cell)) <= LIMITS.processId;
     if (this.spaces.length > 0 && (hasDevices(layout) || hasNames(cellsIn(layout, this.spaces[0]), isId)))

@@ -34,6 +34,12 @@ function fetchesRunOn(rows: string[][], fewestSteps = FETCHES_THAT_TELL): boolea
 const rowsOf = (head: string[]): string[][] =>
   head.filter((line) => /^\d\s+(?:0x)?[0-9a-f]+(?:\s|$)/i.test(line)).map((line) => line.split(/\s+/));
 
+/** With no reads, 1 and 2 are more likely two processes, if the "instructions" are written or lie far apart. */
+function mayBeTwoProcesses(rows: string[][]): boolean {
+  const [written, fetched] = ['1', '2'].map((wanted) => rows.flatMap(([label, at]) => (label === wanted ? at : [])));
+  return written.length > 0 && (fetched.some((at) => written.includes(at)) || fetchesRunOn(rows, 1) === false);
+}
+
 /** A process id and an address would parse too, and so would a short reference string. */
 function claim(head: string[]): Claim {
   const rows = rowsOf(head);
@@ -54,7 +60,7 @@ function claim(head: string[]): Claim {
   // A short file has too few fetches to tell by, and may lack reads or letters.
   const areAligned = rows.every(([, address]) => /[048]$/.test(address));
   const areAddresses = rows.some(([, { length }]) => length > 2) && (isHex || areAligned || fetchesRunOn(rows, 1));
-  const hasKinds = areKinds || labels.every((label) => label <= FETCH);
+  const hasKinds = areKinds || (labels.every((label) => label <= FETCH) && !mayBeTwoProcesses(rows));
   const isShort = rows.length <= SHORT_FILE_LINES && (rows.length > 1 || isBareHex);
   return hasKinds && areAddresses && (isShort || fetchesRunOn(rows, 2)) ? 'likely' : 'doubtful';
 }

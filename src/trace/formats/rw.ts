@@ -12,7 +12,7 @@ import {
 } from '../format.js';
 import { MODIFY, READ, type RecordBatch, WRITE } from '../model.js';
 import { type Line, letterTable } from '../text/line.js';
-import { areBinary, expectedNumber } from '../text/radix.js';
+import { allShowBinary, areBinary, expectedNumber, SHOWN_AS_BINARY } from '../text/radix.js';
 
 const KINDS = letterTable({ r: READ, w: WRITE });
 const STARTS_AS_RECORD = /^(?:\d|[a-f][0-9a-f]{3,}(?![a-z])(?<=\d.*)|[rw](?:\s+\S+)?$|[rw]\s+(?:0x|\d)|\S+\s+[rw]$)/i;
@@ -36,10 +36,11 @@ function claim(head: string[]): Claim {
 }
 
 function open(context: TextContext): LineParser {
-  const { radix = 16 } = context;
   const numbers = numbersIn(context.head);
+  const { radix = allShowBinary(numbers) ? 2 : 16 } = context;
   const arePageStarts = numbers.every((number) => number.endsWith('000'));
-  if (context.radix === undefined && areBinary(numbers))
+  if (context.radix === undefined && radix === 2) context.note(SHOWN_AS_BINARY);
+  else if (context.radix === undefined && areBinary(numbers))
     context.note('read the addresses as hex, though they have only 0s and 1s; --radix 2 reads them as binary');
   else if (context.radix === undefined && numbers.length > 1 && areDecimal(numbers) && !arePageStarts)
     context.note('read the addresses as hex, though none has a letter; --radix 10 reads them as decimal');

@@ -28,6 +28,8 @@ export interface Layout {
   hasOpcodes?: boolean;
 }
 
+export const cellsIn = ({ sample }: Layout, column: number): string[] => sample.rows.map((row) => row[column] ?? '');
+
 /** Shows the columns and guesses nothing. `formats` are others that can read every row. */
 export function unclearTable(name: string, { columns, lines }: Sample, formats: string[] = []): MmulabError {
   if (lines.some((line) => line.includes('damon_aggregated')))

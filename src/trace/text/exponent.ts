@@ -1,4 +1,4 @@
-const EXPONENT_FORM = /^(\d)\.(\d+)e\+(\d\d)$/i;
+const EXPONENT_FORM = /^(\d)\.(\d+)e\+?(\d+)$/i;
 
 /** The digits of a whole number such as NumPy's `1.400e+01`. Undefined if any were lost, as in `1.40737E+14`. */
 export function wholeOfExponentForm(text: string): string | undefined {

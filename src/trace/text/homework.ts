@@ -1,4 +1,5 @@
 // Lists as people type them and books print them, brought to plain labels such as `7` or `a:w`.
+import { wholeOfExponentForm } from './exponent.js';
 
 const LIST_WORD =
   /\b(?:references?|refs?|string|sequence|pages|trace|accesse[sd]|requests|address(?:es)?|stream|order)\b|referen[csz]i|referenz|se[cq]uen[cz]|\bpagin[ae]s?\b|\bcadena\b|\bchaine\b|seiten/i;
@@ -53,15 +54,8 @@ export const isNamedSetting = (line: string): boolean => NAMED_NUMBER.test(line)
 export const namesList = (leadIn: string): boolean =>
   LIST_WORD.test(leadIn.normalize('NFD').replace(/\p{M}/gu, '').replaceAll('_', ' '));
 
-/** `1.400e+01`, as NumPy writes 14. A number that lacks digits, or that no double holds exactly, was rounded and stays. */
-function withoutExponent(word: string): string {
-  const [, fraction, exponent] = /^\d\.(\d+)e\+?(\d+)$/i.exec(word) ?? [];
-  const isWhole = fraction?.length >= Number(exponent) && /^0*$/.test(fraction.slice(Number(exponent)));
-  return isWhole && Number.isSafeInteger(Number(word)) ? String(Number(word)) : word;
-}
-
 const plainLabel = (word: string): string =>
-  withoutExponent(word)
+  (wholeOfExponentForm(word) ?? word)
     .replace(/^(\d+)\.0$/, '$1')
     .replace(/^(\d+)([rw])$/i, '$1:$2')
     .replace(/^([\p{L}\d]+)\*$/u, '$1:w')

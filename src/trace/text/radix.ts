@@ -21,11 +21,21 @@ export function guessRadix(samples: string[]): 10 | 16 | undefined {
 export const mayBeBinary = (bare: string[]): boolean =>
   bare.every((sample) => /^[01]+$/.test(sample)) && bare.some(({ length }) => length >= 4);
 
+export const TAKEN_AS_BINARY =
+  'read addresses of 0s and 1s as binary; --radix 10 or --radix 16 reads them as decimal or hex';
+export const MAY_BE_BINARY = 'the addresses have only 0s and 1s; --radix 2 reads them as binary';
+
 /** Round numbers such as 00001000 and 00010000 have only 0s and 1s in any base. */
 export const areBinary = (bare: string[]): boolean =>
   mayBeBinary(bare) &&
   bare.some(({ length }) => length >= 8) &&
   bare.some((sample) => sample.length > 20 || !sample.endsWith('00'));
+
+export const SHOWN_AS_BINARY = 'read addresses that start with 0b as binary; --radix 16 reads them as hex';
+
+/** Among other hex numbers, 0b001010 is one of them. */
+export const allShowBinary = (samples: string[]): boolean =>
+  samples.every((sample) => /^0b[01]+$/i.test(sample)) && samples.some(({ length }) => length !== 8);
 
 export function expectedNumber(radix: number): string {
   if (radix === 2) return 'a binary number of up to 64 bits';

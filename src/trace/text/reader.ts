@@ -61,7 +61,8 @@ async function chooseFormat(text: ByteStream, options: TextOptions): Promise<[De
 function looksLikeAccess(text: string, { records }: TextHead): boolean {
   const [cells, usual] = splitLines([text, records[records.length >> 1] ?? ''], 'mixed');
   const isWhole = (cell: string): boolean => isNumber(cell) || isFraction(cell) || /^[a-z_][a-z_.-]*$/i.test(cell);
-  return cells.length >= usual.length && cells.some((cell) => /\d/.test(cell)) && cells.every(isWhole);
+  const isTelling = (cell: string): boolean => /\d/.test(cell) || /^(?:get|set|put)/i.test(cell);
+  return cells.length >= usual.length && cells.some(isTelling) && cells.every(isWhole);
 }
 
 /** What to do about a bad line, where skipping it would give wrong counts. Undefined where it would not. */
@@ -80,7 +81,7 @@ function adviceOnMisfit(format: TextFormat, head: TextHead, options: TextOptions
   try {
     detected = detectText(options.formats, head, { ...options, columns: undefined })?.format;
   } catch (error) {
-    if (error instanceof MmulabError) return `Most lines are like it. ${error.message}`;
+    if (error instanceof MmulabError) return `Most lines are like it, and no other reading is sure: ${error.message}`;
     throw error;
   }
   if (detected && (detected !== format || options.columns))
