@@ -322,3 +322,8 @@ test('a name far down among numbered keys is not offered for skipping', () =>
 
 test('a file in the wrong format shows its columns, in a whole sentence', () =>
   expect(read('0x10 0\n0x20 1\n0x30 0\n', { format: 'rw' })).rejects.toThrow(/like it, and .*\n {2}1: "0x10"/));
+
+test('a key that starts as a comment does gets a note, and is read in quotes', async () => {
+  expect((await read('key,op\n#a,get\nb,set\n')).warnings).toMatch(/"#a,get" as comments/);
+  expect((await read('key,op\n"#a",get\nb,set\n')).records).toBe('r0 w1');
+});

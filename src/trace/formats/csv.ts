@@ -20,7 +20,7 @@ import { isOfNoUse, isProcess } from '../table/headings.js';
 import { cellsIn, type Layout, layoutOf } from '../table/layout.js';
 import { hasKeys, hasNames, radixFor } from '../table/notation.js';
 import { isPlace, type Role } from '../table/roles.js';
-import { isDecimal, isNumber, kindOfCell, mostly, NO_KIND, valueIn } from '../table/values.js';
+import { isDecimal, isNumber, isOperationWord, kindOfCell, mostly, NO_KIND, valueIn } from '../table/values.js';
 import type { Line } from '../text/line.js';
 import { NameNumbers } from '../text/names.js';
 import { expectedNumber } from '../text/radix.js';
@@ -41,7 +41,7 @@ function hasDevices(layout: Layout): boolean {
   return spaces.length > 1 || !isProcess(layout.header?.headings[spaces[0]] ?? 'pid');
 }
 
-function noteReading(layout: Layout, place: number, { note, columns }: TextContext): void {
+function noteReading(layout: Layout, place: number, { note, columns, lines }: TextContext): void {
   const { roles, header, sample, basis } = layout;
   const headings = header?.headings ?? [];
   if (basis || (headings[place] && !/addr|page|^v|^ea$/.test(headings[place])) || hasDevices(layout)) {
@@ -59,6 +59,10 @@ function noteReading(layout: Layout, place: number, { note, columns }: TextConte
       : [];
   });
   if (leftOut.length > 0) note(`left out ${leftOut.join(', ')}; ${IF_IT_MATTERS}`);
+  const isKeyed = (line: string): boolean =>
+    /^(?:#|\/\/)\S/.test(line) && isOperationWord(splitLines([line], sample.separator)[0][roles.indexOf('op')] ?? '');
+  const hidden = roles[0] === 'page' ? lines.find(isKeyed) : undefined;
+  if (hidden) note(`left out lines such as ${quote(hidden)} as comments; if they are rows, put their keys in quotes`);
   if (layout.hasOpcodes && cellsIn(layout, roles.indexOf('op')).some((cell) => cell.length > 1))
     note("took each line with an instruction's name as a fetch");
   if (!columns && !roles.includes('op') && sample.columns.length > 1)
