@@ -13,8 +13,6 @@ import { hardwareSettingsOf } from './hardware-settings.js';
 import { type OptionName, type OptionValues, type RunOptions, readOptions } from './options.js';
 
 const LINUX_READAHEAD_BYTES = 128 * 1024;
-/** What the kernel's manual of zram says to expect. */
-const ZRAM_RATIO = 2;
 
 export type FrameRequest = number | { percent: number } | 'all';
 
@@ -105,7 +103,7 @@ export function resolveSettings(options: RunOptions): Settings {
   const frames = framesOf(frameRequestOf(options, pageSize), values.local, values.standby);
   const sizeOption = sizeOptionOf(options);
   if (typeof frames === 'number') checkLimit(`frames in ${sizeOption}`, frames, LIMITS.frames);
-  const [isLinux, swapIsInMemory] = [values.os === 'linux', values.device === ZRAM];
+  const [system, swapIsInMemory] = [systemNamed(values.os), values.device === ZRAM];
   const { split, fetch, modify } = values;
   return {
     ...values,
@@ -116,13 +114,13 @@ export function resolveSettings(options: RunOptions): Settings {
     pageBits,
     nestedTlbSpec: String(values.nestedTlb),
     nestedTlb: hardware.nestedTlb,
-    system: systemNamed(values.os),
+    system,
     readahead: values.readahead ?? Math.floor(LINUX_READAHEAD_BYTES / pageSize),
     startsWarm: values.pageCache === 'warm',
     swapSlots: options.swap === undefined ? Number.POSITIVE_INFINITY : wholePages('--swap', options.swap, pageSize),
     swapIsInMemory,
-    zramRatio: values.zramRatio ?? (isLinux && swapIsInMemory ? ZRAM_RATIO : undefined),
-    chargesTables: isLinux && values.memory !== undefined,
+    zramRatio: values.zramRatio ?? (swapIsInMemory ? system.zramRatio : undefined),
+    chargesTables: system.hasCgroups && values.memory !== undefined,
     cleaner: cleanerOf(values.writeBack),
     paging: { pageBits, split, fetch, modifyTwice: modify === 'twice', ignoresTags: ignoresTags(hardware.geometry) },
     window: windowOf(values),

@@ -1,6 +1,5 @@
 // What a user's policy does outside its interface: printing, and failing in a timer or a promise.
 import { Writable } from 'node:stream';
-import { isMainThread } from 'node:worker_threads';
 import { MmulabError, messageOf } from '../support/errors.js';
 import { writeFully } from '../support/output-file.js';
 
@@ -26,10 +25,13 @@ function standardError(): Writable {
 /** Keeps standard output for the result. Only for threads of our own: a host's output is not ours to move. */
 export function divertPrinting(): void {
   let diverted: Writable | undefined;
-  const stream = (): Writable => (diverted ??= standardError());
-  if (isMainThread) Object.defineProperty(process, 'stdout', { configurable: true, get: stream });
-  // Node may at any time call a private method of a worker's own stream, so that object must stay.
-  else process.stdout.write = (...args: unknown[]) => Reflect.apply(stream().write, stream(), args) || true;
+  Object.defineProperty(process, 'stdout', { configurable: true, get: () => (diverted ??= standardError()) });
+}
+
+/** The same in a worker. Node may at any time call a private method of that thread's stream, so the object must stay. */
+export function divertWorkerPrinting(): void {
+  const diverted = standardError();
+  process.stdout.write = (...args: unknown[]) => Reflect.apply(diverted.write, diverted, args) || true;
 }
 
 /** Words an uncaught error. It is left as it is if no policy can have caused it. */

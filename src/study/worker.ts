@@ -1,6 +1,6 @@
 // The entry of worker threads. Each export is a task.
 import { setTimeout as delay } from 'node:timers/promises';
-import { blameStray, divertPrinting, policyFiles } from '../policies/strays.js';
+import { blameStray, divertWorkerPrinting, policyFiles } from '../policies/strays.js';
 import * as timing from './overhead/timing.js';
 import * as job from './sweep/job.js';
 
@@ -24,7 +24,7 @@ function guarded<Task, Result>(run: (task: Task) => Promise<Result>): (task: Tas
 export const timePolicy = guarded(timing.timePolicy);
 export const runJob = guarded(job.runJob);
 
-divertPrinting();
+divertWorkerPrinting();
 process.on('uncaughtException', (error) => failTask(blameStray(error)));
 process.on('unhandledRejection', (reason) => failTask(blameStray(reason)));
 

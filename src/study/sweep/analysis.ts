@@ -1,5 +1,5 @@
 import type { Report } from '../../machine/report.js';
-import { ratio, sum } from '../../support/arrays.js';
+import { groupBy, ratio, sum } from '../../support/arrays.js';
 import { type Dimension, type DimensionKey, isAlwaysNamed, varyingIn } from './dimensions.js';
 import type { Run } from './factors.js';
 import { describeJob, type Job } from './plan.js';
@@ -46,16 +46,13 @@ export function settingOf({ job, report: { config } }: Run, varying: Dimension[]
 }
 
 function gridsOf(results: Result[], varying: Dimension[]): Grid[] {
-  const grids = new Map<string, Grid>();
-  for (const result of results) {
-    if (!('report' in result)) continue;
-    const [{ policy }, { report }] = [result.job.options, result];
-    const setting = settingOf(result, varying);
-    const grid: Grid = grids.get(JSON.stringify(setting)) ?? { setting, byPolicy: new Map() };
-    grids.set(JSON.stringify(setting), grid);
-    grid.byPolicy.set(policy, (grid.byPolicy.get(policy) ?? new Map()).set(report.config.frames, report));
-  }
-  return [...grids.values()];
+  const runs = results.filter((result) => 'report' in result);
+  return [...groupBy(runs, (run) => JSON.stringify(settingOf(run, varying))).values()].map((own) => {
+    const byPolicy: Grid['byPolicy'] = new Map();
+    for (const [policy, sized] of groupBy(own, ({ job }) => job.options.policy))
+      byPolicy.set(policy, new Map(sized.map(({ report }) => [report.config.frames, report])));
+    return { setting: settingOf(own[0], varying), byPolicy };
+  });
 }
 
 /** A run that stopped early has counted only part of the trace, so it is compared with nothing. */
