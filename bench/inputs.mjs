@@ -1,7 +1,7 @@
 // The benchmark's input files. Each is made on first use, and stays in bench/data.
 import { existsSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { check, DATA, execute, mmulab } from './measure.mjs';
+import { check, DATA, execute, mmulab, ROOT } from './measure.mjs';
 
 export const PROGRAMS = ['compiler', 'database', 'sort'];
 /** SCALE=0.1 shrinks the programs' inputs, to try the benchmark out. */
@@ -9,9 +9,11 @@ const SCALE = Number(process.env.SCALE ?? 1);
 const [FEWEST_ACCESSES, MOST_ACCESSES] = [300e6, 450e6];
 export const ZIPF_FRAMES = 100_000;
 
+const isStale = (file, source) => !existsSync(file) || (source && statSync(source).mtimeMs > statSync(file).mtimeMs);
+
 function made(name, source, ...args) {
   const file = path.join(DATA, name);
-  if (!existsSync(file) || (source && statSync(source).mtimeMs > statSync(file).mtimeMs)) {
+  if (isStale(file, source)) {
     console.error(`making ${name}`);
     execute(mmulab(...args.map((arg) => (arg === OUTPUT ? file : arg))));
   }
@@ -20,7 +22,7 @@ function made(name, source, ...args) {
 const OUTPUT = Symbol('the file that is being made');
 
 const FOLDER = 'programs';
-const scaled = (count) => Math.ceil(count * SCALE);
+export const scaled = (count) => Math.ceil(count * SCALE);
 const linesOf = (count, line) => Array.from({ length: scaled(count) }, (_, index) => `${line(index + 1)}\n`).join('');
 
 /** The name of a program's input, which is written afresh. */
@@ -73,8 +75,11 @@ export const inPlainEnvironment = (command) => [
 export const recordCommand = (command, file, ...options) =>
   inPlainEnvironment(mmulab('record', '--json', '-o', file, ...options, '--', ...command));
 
-export function checkWhole(name, { accesses, exitCode, cutShort }) {
-  check(exitCode === 0 && !cutShort, `the ${name} did not run to its end`);
+const checkEnded = (name, { exitCode, cutShort }) =>
+  check(exitCode === 0 && !cutShort, `${name} did not run to its end`);
+
+export function checkWhole(name, { accesses, ...ending }) {
+  checkEnded(`the ${name}`, ending);
   check(
     SCALE !== 1 || (accesses >= FEWEST_ACCESSES && accesses <= MOST_ACCESSES),
     `the ${name} made ${accesses} accesses; resize its input`,
@@ -96,6 +101,20 @@ export function programTrace(name) {
 export function programStart(name) {
   const file = path.join(DATA, FOLDER, `${name}-60M.mmut`);
   if (!existsSync(file)) execute(recordCommand(programCommand(name), file, '--recorder', 'tool', '--limit', '60M'));
+  return file;
+}
+
+/** A recording of programs/touches.c, which in 64 MiB faults millions of times. */
+export function touchesTrace() {
+  const source = path.join(ROOT, 'bench/programs/touches.c');
+  const file = path.join(DATA, 'touches.mmut');
+  if (!isStale(file, source)) return file;
+  console.error('recording touches');
+  execute(['cc', '-O2', '-Wall', '-Wextra', '-Werror', '-o', 'touches', source]);
+  const unchecked = `${file}.new`;
+  const { stdout } = execute(recordCommand(['./touches'], unchecked, '--recorder', 'tool'));
+  checkEnded('touches', JSON.parse(stdout));
+  renameSync(unchecked, file);
   return file;
 }
 

@@ -36,6 +36,17 @@ export function inTurn(commands, repeats = REPEATS) {
   );
 }
 
+/** `inTurn`, adding the processor time of each median run: user and system, over all threads. */
+export function inTurnWithProcessor(commands, repeats) {
+  const timed = commands.map((command) => ['sh', '-c', '"$@" && times >&2', 'sh', ...command]);
+  return inTurn(timed, repeats).map((result) => {
+    // The last line that `times` prints is that of the shell's children.
+    const [, ...parts] = /(\d+)m([\d.]+)s (\d+)m([\d.]+)s\s*$/.exec(result.stderr).map(Number);
+    const [userMinutes, user, systemMinutes, system] = parts;
+    return { ...result, processor: { seconds: 60 * (userMinutes + systemMinutes) + user + system } };
+  });
+}
+
 const REPORT_PEAK =
   'data:text/javascript,process.on("exit",()=>process._rawDebug("peak",process.resourceUsage().maxRSS))';
 

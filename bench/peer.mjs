@@ -1,11 +1,18 @@
 // What mmulab is timed against: libCacheSim's cachesim if CACHESIM names it, or else a Map-based LRU.
 import path from 'node:path';
 import { converted } from './inputs.mjs';
-import { check, inTurn, mmulab, script } from './measure.mjs';
+import { check, inTurnWithProcessor, mmulab, script, seconds, times } from './measure.mjs';
 
 const CACHESIM = process.env.CACHESIM && path.resolve(process.env.CACHESIM);
 export const PEER = CACHESIM ? 'cachesim' : 'Map-based LRU';
 export const peerHas = (algorithm) => Boolean(CACHESIM) || algorithm === 'lru';
+
+/** Each cell has the figure by the clock, and then in processor time, as mmulab may use two cores. */
+export const RACE_COLUMNS = [PEER, 'mmulab', 'Speed-up'].map((name) => `${name} (processor)`);
+export const raceCells = (peer, ours) => [
+  ...[peer, ours].map((result) => `${seconds(result)} (${seconds(result.processor)})`),
+  `${times(peer, ours)} (${times(peer.processor, ours.processor)})`,
+];
 
 function peerCommand(references, algorithm, frames) {
   if (!CACHESIM) return script('baselines/map-lru.mjs', references, frames);
@@ -35,7 +42,7 @@ export function race(
   const commands = variants.map((flags) =>
     mmulab('run', ...source, '--policy', policy, '--frames', frames, '--json', ...flags),
   );
-  const [peer, ...ours] = inTurn([peerCommand(references, algorithm, frames), ...commands], repeats);
+  const [peer, ...ours] = inTurnWithProcessor([peerCommand(references, algorithm, frames), ...commands], repeats);
   const peerRate = Number(/miss ratio ([\d.]+)/.exec(peer.stdout)[1]);
   const reports = ours.map(({ stdout }) => JSON.parse(stdout));
   for (const { faultRate } of reports) {

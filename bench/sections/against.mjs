@@ -1,11 +1,12 @@
-// AGAINST=COMMIT sets this build against that one.
+// AGAINST=COMMIT sets this build against that one, in place of the last release.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { buildOf } from '../earlier.mjs';
-import { converted, programStart, ZIPF_FRAMES, zipfTrace } from '../inputs.mjs';
+import { converted, programStart, touchesTrace, ZIPF_FRAMES, zipfTrace } from '../inputs.mjs';
 import { check, DATA, execute, inTurn, mmulab, printHead, printRow, seconds } from '../measure.mjs';
 
-const earlier = buildOf(process.env.AGAINST ?? 'HEAD');
+const LAST_RELEASE = '421c223';
+const earlier = buildOf(process.env.AGAINST ?? LAST_RELEASE);
 
 /** An earlier build may not read this format version. Then both replay what it makes of the accesses. */
 function readableByBoth(trace) {
@@ -22,6 +23,9 @@ function readableByBoth(trace) {
 }
 
 const CASES = [
+  [touchesTrace(), '--memory', '64MiB', '--policy', 'lru'],
+  [touchesTrace(), '--memory', '64MiB', '--os', 'linux', '--policy', 'mglru'],
+  [touchesTrace(), '--memory', '64MiB', '--policy', 'clock', '--standby', 1000],
   [zipfTrace(), '--frames', ZIPF_FRAMES],
   [zipfTrace(), '--frames', ZIPF_FRAMES, '--tlb', 'none'],
   [zipfTrace(), '--frames', ZIPF_FRAMES, '--policy', 'clock', '--standby', 1000],

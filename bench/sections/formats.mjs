@@ -1,6 +1,6 @@
 import { converted, PROGRAMS, programStart } from '../inputs.mjs';
 import { check, inTurn, json, mmulab, printHead, printRow, script, seconds, times, withPeak } from '../measure.mjs';
-import { PEER, race } from '../peer.mjs';
+import { RACE_COLUMNS, race, raceCells } from '../peer.mjs';
 
 const compiler = programStart('compiler');
 const lackey = converted(compiler, 'lackey');
@@ -15,12 +15,12 @@ printRow(
   `${(accesses.total / ours.seconds / 1e6).toFixed(1)}M`,
 );
 
-printHead('Replaying oracleGeneral directly, LRU, skylake TLB', ['Trace', PEER, 'mmulab', 'Speed-up']);
+printHead('Replaying oracleGeneral directly, LRU, skylake TLB', ['Trace', ...RACE_COLUMNS]);
 for (const name of PROGRAMS) {
   const trace = programStart(name);
   const { frames } = json('run', trace, '--frames', '10%').config;
   const { peer, ours: direct } = race(trace, { policy: 'lru', frames, direct: true });
-  printRow(name, seconds(peer), seconds(direct[0]), times(peer, direct[0]));
+  printRow(name, ...raceCells(peer, direct[0]));
 }
 
 printHead('Peak memory by length', ['Format', '6M accesses', '60M accesses']);

@@ -1,6 +1,6 @@
 import { ZIPF_FRAMES, zipfTrace } from '../inputs.mjs';
-import { printHead, printRow, seconds, times } from '../measure.mjs';
-import { PEER, peerHas, race } from '../peer.mjs';
+import { printHead, printRow } from '../measure.mjs';
+import { PEER, peerHas, RACE_COLUMNS, race, raceCells } from '../peer.mjs';
 
 // Ours, libCacheSim's name for it, and how far the fault rates may differ where the two differ in detail.
 const SHARED = [
@@ -19,14 +19,7 @@ const SHARED = [
   ['s3fifo', 's3fifo', 0.01],
 ];
 
-printHead('Each policy on the Zipf trace, no TLB', [
-  'Policy',
-  `Fault rate, ${PEER}`,
-  'Fault rate',
-  PEER,
-  'mmulab',
-  'Speed-up',
-]);
+printHead('Each policy on the Zipf trace, no TLB', ['Policy', `Fault rate, ${PEER}`, 'Fault rate', ...RACE_COLUMNS]);
 for (const [policy, algorithm, tolerance] of SHARED.filter(([, name]) => peerHas(name))) {
   const { peer, peerRate, ours, report } = race(zipfTrace(), {
     policy,
@@ -35,12 +28,5 @@ for (const [policy, algorithm, tolerance] of SHARED.filter(([, name]) => peerHas
     frames: ZIPF_FRAMES,
     variants: [['--tlb', 'none']],
   });
-  printRow(
-    policy,
-    peerRate.toFixed(4),
-    report.faultRate.toFixed(4),
-    seconds(peer),
-    seconds(ours[0]),
-    times(peer, ours[0]),
-  );
+  printRow(policy, peerRate.toFixed(4), report.faultRate.toFixed(4), ...raceCells(peer, ours[0]));
 }

@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { converted, PROGRAMS, programStart, programTrace } from '../inputs.mjs';
-import { count, json, mmulab, printHead, printRow, seconds, times, withPeak } from '../measure.mjs';
-import { PEER, peerHas, race } from '../peer.mjs';
+import { count, json, mmulab, printHead, printRow, withPeak } from '../measure.mjs';
+import { peerHas, RACE_COLUMNS, race, raceCells } from '../peer.mjs';
 
 // libCacheSim's Clock does not set the bit on load.
 const POLICIES = [['lru'], ['clock:load=0', 'clock'], ['fifo']];
@@ -12,9 +12,7 @@ printHead('Program traces, a tenth of the pages in memory, skylake TLB', [
   'Policy',
   'Accesses',
   'Faults',
-  PEER,
-  'mmulab',
-  'Speed-up',
+  ...RACE_COLUMNS,
   'Peak memory',
 ]);
 for (const trace of [...PROGRAMS.map(programTrace), ...PROGRAMS.map(programStart)]) {
@@ -30,9 +28,7 @@ for (const trace of [...PROGRAMS.map(programTrace), ...PROGRAMS.map(programStart
       policy,
       `${(report.accesses.total / 1e6).toFixed(0)}M`,
       count(report.faults.total),
-      seconds(peer),
-      seconds(ours[0]),
-      times(peer, ours[0]),
+      ...raceCells(peer, ours[0]),
       `${megabytes.toFixed(0)} MB`,
     );
   }

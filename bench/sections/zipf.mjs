@@ -1,6 +1,6 @@
 import { converted, ZIPF_FRAMES, zipfTrace } from '../inputs.mjs';
-import { check, count, execute, printHead, printRow, script, seconds, times } from '../measure.mjs';
-import { PEER, race } from '../peer.mjs';
+import { check, count, execute, printHead, printRow, script, seconds } from '../measure.mjs';
+import { RACE_COLUMNS, race, raceCells } from '../peer.mjs';
 
 const { peer, ours, report } = race(zipfTrace(), {
   policy: 'lru',
@@ -10,9 +10,7 @@ const { peer, ours, report } = race(zipfTrace(), {
 printHead('Zipf 0.9 over 2^20 pages, 20M accesses, 100,000 frames, LRU', [
   'TLB',
   'Faults',
-  PEER,
-  'mmulab',
-  'Speed-up',
+  ...RACE_COLUMNS,
   "The floor's loop",
 ]);
 for (const [index, tlb] of ['skylake', 'none'].entries()) {
@@ -27,5 +25,5 @@ for (const [index, tlb] of ['skylake', 'none'].entries()) {
     floor.faults === report.faults.total && (index || floor.misses === report.tlb.misses),
     'the floor counts otherwise',
   );
-  printRow(tlb, count(floor.faults), seconds(peer), seconds(ours[index]), times(peer, ours[index]), seconds(floor));
+  printRow(tlb, count(floor.faults), ...raceCells(peer, ours[index]), seconds(floor));
 }
