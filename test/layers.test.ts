@@ -24,10 +24,12 @@ const folderOf = (file) => file.split(path.sep)[0];
 const imports = readdirSync(SOURCE, { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .flatMap((file) =>
-    [...readFileSync(path.join(SOURCE, file), 'utf8').matchAll(/(?:from |import[ (])'(\.[^']+)'/g)].map(([, target]) => ({
-      file,
-      target: path.join(path.dirname(file), target),
-    })),
+    [...readFileSync(path.join(SOURCE, file), 'utf8').matchAll(/(?:from |import[ (])'(\.[^']+)'/g)].map(
+      ([, target]) => ({
+        file,
+        target: path.join(path.dirname(file), target),
+      }),
+    ),
   );
 
 test('imports go one way', () => {

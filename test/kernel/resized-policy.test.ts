@@ -1,3 +1,4 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { POLICIES } from '../../src/policies/index.js';
 import { Random } from '../../src/support/random.js';

@@ -1,3 +1,4 @@
+// @module-tag long
 // What users' programs rely on. A release may add lines to the pinned file, and must never remove or change one.
 import { expect, test } from 'vitest';
 import * as library from '../../src/index.js';

@@ -52,8 +52,10 @@ test("every policy has a naive twin, but Linux's own, which test/outside holds t
   );
 });
 
-test.each([...POLICIES.map(({ name }) => name), ...VARIANTS])('%s passes the checker', async (name) =>
-  expect(await checkPolicy(name)).toEqual([]),
+test.each([...POLICIES.map(({ name }) => name), ...VARIANTS])(
+  '%s passes the checker',
+  { tags: ['long'] },
+  async (name) => expect(await checkPolicy(name)).toEqual([]),
 );
 
 test.each(['slru', '2q', 'arc', 'car', 'lirs', 'clock-pro', 's3fifo', 'lru-k', 'w-tinylfu'])(

@@ -1,3 +1,4 @@
+// @module-tag long
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/cli.js';

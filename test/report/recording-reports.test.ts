@@ -1,3 +1,4 @@
+// @module-tag long
 // What reports say of recordings, on traces that are made by hand.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';

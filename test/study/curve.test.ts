@@ -57,7 +57,7 @@ test('and where the top pages are cached, between changes to their mappings', ()
     { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 2) },
   ));
 
-test('and with holes deep in the stack, over a trace long enough to renumber it', () => {
+test('and with holes deep in the stack, over a trace long enough to renumber it', { tags: ['long'] }, () => {
   const random = new Random(1);
   const items = Array.from({ length: 24_000 }, () =>
     random.below(60) === 0
@@ -67,7 +67,7 @@ test('and with holes deep in the stack, over a trace long enough to renumber it'
   return expectEqualToReplays(items, {}, [1, 31, 32, 33, 34, 60, 100, 150, 180, 200]);
 });
 
-test('and on a recorded program', () => {
+test('and on a recorded program', { tags: ['long'] }, () => {
   const { points } = cliJson('curve demo:sort');
   for (const frames of [3, 40, 300]) {
     expect(points[frames - 1]).toEqual(pointOf(cliJson(`run demo:sort --frames ${frames}`)));
@@ -78,7 +78,7 @@ test.each([
   ['a fork', '', '--frames'],
   ['Linux', '--os linux --policy mglru ', '--frames'],
   ['a limit that counts page tables', '--os linux --device zram ', '--memory'],
-])('with %s, each size is a replay', (_name, options, flag) => {
+])('with %s, each size is a replay', { tags: ['long'] }, (_name, options, flag) => {
   const input = 'map 0 1M rw anon\nwrite 0 400K\nfork 1\nswitch 1\nwrite 0 200K\nread 0 400K\n';
   const sizes = [100, 140].map((frames) => (flag === '--memory' ? 4096 * frames : frames));
   const { points, noEvictions } = cliJson(`curve - ${options}${flag} ${sizes}`, { input });
@@ -88,14 +88,16 @@ test.each([
   expect([enough, enough - enough / noEvictions.frames].map((size) => run(size).evictions > 0)).toEqual([false, true]);
 });
 
-test('the knee of a loop is where it fits', () => {
+test('the knee of a loop is where it fits', { tags: ['long'] }, () => {
   expect(cliJson(`curve --refs ${'1,2,3,4,5,'.repeat(20)}6,7,8`)).toMatchObject({
     knee: { frames: 5 },
     noEvictions: { frames: 8 },
   });
 });
 
-test('--target gives the least memory for a fault rate, and the working set is counted in windows', () => {
+test('--target gives the least memory for a fault rate, and the working set is counted in windows', {
+  tags: ['long'],
+}, () => {
   const refs = `--refs ${'1,2,3,'.repeat(9)}4,4,4 --window 15`;
   expect(cliJson(`curve ${refs} --target 20%`)).toMatchObject({
     target: { frames: 3, bytes: 12_288 },
@@ -111,7 +113,7 @@ test('--target gives the least memory for a fault rate, and the working set is c
   );
 });
 
-test('other policies are replayed at chosen sizes', () => {
+test('other policies are replayed at chosen sizes', { tags: ['long'] }, () => {
   const { points, curves } = cliJson('curve --refs 1,2,3,4,1,2,5,1,2,3,4,5 --policy lru,fifo,opt --frames 3,4');
   expect([points, ...curves.map((curve) => curve.points)].map((found) => found.map(({ faults }) => faults))).toEqual([
     [10, 8],
@@ -122,7 +124,7 @@ test('other policies are replayed at chosen sizes', () => {
 
 const LOOP = `--refs ${'1,2,3,4,5,'.repeat(40)}`;
 
-test("the text answers the target for each policy, and the JSON's stays LRU's", () => {
+test("the text answers the target for each policy, and the JSON's stays LRU's", { tags: ['long'] }, () => {
   const args = `curve ${LOOP} --policy mru,clock --target 50% --frames 2,4`;
   const text = cli(args).stdout.replace(/\s+/g, ' ');
   expect(text).toContain('Under LRU, a fault rate of 50% needs 5 frames');

@@ -1,3 +1,4 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { overheadPage } from '../../src/report/html/overhead-page.js';
 import { renderOverhead } from '../../src/report/overhead-text.js';

@@ -1,3 +1,4 @@
+// @module-tag long
 // Against stand-ins for Slurm's commands. test/outside has a real cluster.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

@@ -1,3 +1,4 @@
+// @module-tag long
 import { linkSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cli, cliJson, expectRefusal, scratch } from '../support/cli.js';

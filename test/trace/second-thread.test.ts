@@ -1,3 +1,4 @@
+// @module-tag long
 // The source has no threads' entries beside it, so it does alone what the build does on two threads.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
