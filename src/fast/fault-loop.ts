@@ -12,22 +12,36 @@ import type { Foresight } from './foresight.js';
 import { quickened, type TlbAccess } from './ordered-tlb.js';
 import { MANY_PAGES, PRELOAD_SPAN, Preloader } from './preloader.js';
 
-/** Whether all that can happen is that one process's private pages come and go. */
-export function isSimple({ config, memory, mmu, swap, data, ledger, spaces }: Kernel): boolean {
+/** The options that this loop follows, or that cannot change what it does. Any other keeps a replay out of it. */
+const SUPPORTED = new Set([
+  ...[
+    'policy',
+    'frames',
+    'memory',
+    'pageSize',
+    'backing',
+    'tlb',
+    'tlbSwitch',
+    'arch',
+    'levels',
+    'addressBits',
+    'nested',
+  ],
+  ...['onInvalid', 'device', 'fileDevice', 'cost', 'warmup', 'limit', 'traceMemory'],
+  ...['format', 'columns', 'radix', 'skipBad', 'split', 'fetch', 'modify'],
+]);
+
+/** Whether all that can happen is that one process's private pages come and go. `changed` names the options that were set. */
+export function isSimple({ config, memory, mmu, data, ledger }: Kernel, changed: readonly string[]): boolean {
+  const isWatched = data !== undefined || ledger.observers.length > 0;
+  const [{ policy }] = memory.pools;
   return (
-    !config.isLinuxOwn &&
-    memory.indicesAreFrames &&
-    mmu.config.referenceBit === 'ideal' &&
+    changed.every((option) => SUPPORTED.has(option)) &&
     mmu.walker.walksAreAlike &&
-    !mmu.huge.areEnabled &&
-    mmu.config.cores === 1 &&
-    mmu.cores.running.prefetcher === undefined &&
     !mmu.tags.arePartial &&
-    !Number.isFinite(swap.capacity) &&
-    !spaces.hasMappings &&
-    data === undefined &&
-    ledger.observers.length === 0 &&
-    memory.pools[0].policy.tick === undefined
+    !config.isLinuxOwn &&
+    policy.tick === undefined &&
+    !isWatched
   );
 }
 

@@ -33,6 +33,7 @@ export class HitLoop implements AccessLoop {
   private fastKinds = 0;
   /** The only pool, if its policy is LRU and no fault loads more than one page. */
   private readonly lruPool?: Pool;
+  private readonly slowCodes = new Int32Array(PRELOAD_SPAN);
   private fastHits = 0;
   private weighed = 0;
   private plainAccessesLeft = 0;
@@ -108,7 +109,8 @@ export class HitLoop implements AccessLoop {
   }
 
   private runFast(codes: Codes, from: number, to: number, time: number): number {
-    const { hits, mmu } = this;
+    const { hits, mmu, slowCodes } = this;
+    const preloads = this.kernel.pages.count >= MANY_PAGES;
     hits.begin(codes, from, time);
     let at = from;
     let fastHits = 0;
@@ -119,6 +121,7 @@ export class HitLoop implements AccessLoop {
       if (this.tellsEachHit) this.tellHits(codes, at, stop, time + (at - from));
       this.counts?.add(codes, at, stop);
       at = stop;
+      if (preloads && at >= hits.listedUntil) this.preloader.preload(slowCodes, 0, hits.listSlowCodes(to, slowCodes));
       if (at === to || !this.runSlow(codes, at, time + (at - from))) break;
     }
     hits.stampSkipped();

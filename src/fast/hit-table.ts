@@ -24,6 +24,7 @@ const NO_GAPS = new Uint8Array(0);
 export class HitTable {
   /** False while the table is empty, so that replay without it never touches its memory. */
   inUse = false;
+  listedUntil = 0;
   private stamps = new Int32Array(0);
   /** Every code whose stamp is not 0. */
   private stamped = new Int32Array(64);
@@ -82,7 +83,7 @@ export class HitTable {
     this.codes = codes;
     this.firstStamp = (time - this.epoch - from) | 0;
     this.settledAt = this.keepsOrder ? this.firstStamp + from - 1 : 0;
-    this.place = from;
+    this.place = this.listedUntil = from;
     this.skippedFrom = from;
     // Landmarks tell nothing of a block that is entered in its middle.
     this.denseUntil = this.gaps.length === 0 ? codes.length : (from + BLOCK - 1) & -BLOCK;
@@ -99,6 +100,21 @@ export class HitTable {
     this.place = this.stampLandmarks(to);
     this.skippedFrom = Math.max(this.skippedFrom, this.place & -BLOCK);
     return this.place;
+  }
+
+  /** Lists the codes of the next landmarks that are not armed, and returns how many. `listedUntil` is the place after them. */
+  listSlowCodes(to: number, into: Int32Array): number {
+    const { codes, stamps, gaps } = this;
+    let { nextGap, landmark } = this;
+    let count = 0;
+    while (count < into.length && nextGap < gaps.length && landmark + gaps[nextGap] < to) {
+      landmark += gaps[nextGap++];
+      into[count] = codes[landmark];
+      // No branch, so that the reads overlap.
+      count += (stamps[codes[landmark]] - 1) >>> 31;
+    }
+    this.listedUntil = count < into.length ? to : landmark;
+    return count;
   }
 
   /** Passes the access that `run` stopped at, once the slow path has served it. */

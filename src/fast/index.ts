@@ -55,20 +55,16 @@ export class Shortcuts implements AccessLoop {
     return policy;
   }
 
-  /** `isUndisturbed` says that nothing but accesses and events will change the machine. */
   attach(
     kernel: Kernel,
     processor: Processor,
     needs: Needs,
-    { hasPageCache }: SystemDefinition,
-    isUndisturbed: boolean,
+    { system, changed }: { system: SystemDefinition; changed: readonly string[] },
   ): void {
     const preloader = new KernelPreloader(kernel, this.foresight, needs);
-    this.hitLoop = new HitLoop(kernel, processor, preloader, this.takesCounts ? 'counts' : needs, !hasPageCache);
+    this.hitLoop = new HitLoop(kernel, processor, preloader, this.takesCounts ? 'counts' : needs, !system.hasPageCache);
     this.startFaultLoop = () =>
-      isUndisturbed && !hasPageCache && isSimple(kernel)
-        ? new FaultLoop(kernel, processor, this.foresight, needs)
-        : undefined;
+      isSimple(kernel, changed) ? new FaultLoop(kernel, processor, this.foresight, needs) : undefined;
   }
 
   beginBatch({ codes, landmarks, events }: ReplayBatch): void {

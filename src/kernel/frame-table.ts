@@ -4,16 +4,15 @@ import type { ShootdownCause } from '../hardware/shootdowns.js';
 import { NONE } from '../support/arrays.js';
 import type { DataPage, Frame, Page, PoolIndex } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
-import { ReverseMap } from './reverse-map.js';
+import { FRAME_WORDS, ReverseMap } from './reverse-map.js';
 
-const DATA_PAGE = 0;
 const FLAGS = 1;
 const POOL = 2;
 const POOL_INDEX = 3;
 const ACCOUNT = 4;
 /** The page that brought the data in, which names it in reports. */
 const PAGE = 5;
-const WORDS = 6;
+const DATA_PAGE = 6;
 
 // These two remember the bits of entries that are gone; the entries that remain hold their own.
 export const REFERENCED = 1;
@@ -38,14 +37,14 @@ export class FrameTable {
     private readonly mmu: Mmu,
     pages: KeyTable,
   ) {
-    this.words = new Int32Array(count * WORDS);
-    this.reverseMap = new ReverseMap(count, pages);
+    this.words = new Int32Array(count * FRAME_WORDS);
+    this.reverseMap = new ReverseMap(this.words, pages);
     this.entries = mmu.entries;
   }
 
   fill(frame: Frame, dataPage: DataPage, page: Page, account: number): void {
     const { words } = this;
-    const at = frame * WORDS;
+    const at = frame * FRAME_WORDS;
     words[at + DATA_PAGE] = dataPage;
     words[at + FLAGS] = 0;
     words[at + ACCOUNT] = account;
@@ -53,53 +52,53 @@ export class FrameTable {
   }
 
   empty(frame: Frame): void {
-    this.words[frame * WORDS + DATA_PAGE] = 0;
-    this.words[frame * WORDS + FLAGS] = 0;
+    this.words[frame * FRAME_WORDS + DATA_PAGE] = 0;
+    this.words[frame * FRAME_WORDS + FLAGS] = 0;
   }
 
   /** 0 for a free frame. */
   dataPageOf(frame: Frame): DataPage {
-    return this.words[frame * WORDS + DATA_PAGE];
+    return this.words[frame * FRAME_WORDS + DATA_PAGE];
   }
 
   accountOf(frame: Frame): number {
-    return this.words[frame * WORDS + ACCOUNT];
+    return this.words[frame * FRAME_WORDS + ACCOUNT];
   }
 
   setAccount(frame: Frame, account: number): void {
-    this.words[frame * WORDS + ACCOUNT] = account;
+    this.words[frame * FRAME_WORDS + ACCOUNT] = account;
   }
 
   pageOf(frame: Frame): Page {
     const mapper = this.reverseMap.first(frame);
-    return mapper === NONE ? this.words[frame * WORDS + PAGE] : mapper;
+    return mapper === NONE ? this.words[frame * FRAME_WORDS + PAGE] : mapper;
   }
 
   /** The policy that manages the frame, or -1 on the standby list. */
   poolOf(frame: Frame): number {
-    return this.words[frame * WORDS + POOL];
+    return this.words[frame * FRAME_WORDS + POOL];
   }
 
   /** The number by which that policy knows the frame. */
   indexOf(frame: Frame): PoolIndex {
-    return this.words[frame * WORDS + POOL_INDEX];
+    return this.words[frame * FRAME_WORDS + POOL_INDEX];
   }
 
   place(frame: Frame, pool: number, index: PoolIndex): void {
-    this.words[frame * WORDS + POOL] = pool;
-    this.words[frame * WORDS + POOL_INDEX] = index;
+    this.words[frame * FRAME_WORDS + POOL] = pool;
+    this.words[frame * FRAME_WORDS + POOL_INDEX] = index;
   }
 
   hasFlag(frame: Frame, flag: number): boolean {
-    return (this.words[frame * WORDS + FLAGS] & flag) !== 0;
+    return (this.words[frame * FRAME_WORDS + FLAGS] & flag) !== 0;
   }
 
   setFlag(frame: Frame, flag: number): void {
-    this.words[frame * WORDS + FLAGS] |= flag;
+    this.words[frame * FRAME_WORDS + FLAGS] |= flag;
   }
 
   clearFlag(frame: Frame, flag: number): void {
-    this.words[frame * WORDS + FLAGS] &= ~flag;
+    this.words[frame * FRAME_WORDS + FLAGS] &= ~flag;
   }
 
   map(frame: Frame, page: Page, rights: number): void {

@@ -43,7 +43,8 @@ export class Neighbours {
 
   pageIn(table: number, place: number): Page {
     return (
-      this.rows[this.rowStarts[(table << (TABLE_BITS - ROW_BITS)) + (place >> ROW_BITS)] + (place % ROW_PAGES)] - 1
+      this.rows[this.rowStarts[(table << (TABLE_BITS - ROW_BITS)) + (place >> ROW_BITS)] + (place & (ROW_PAGES - 1))] -
+      1
     );
   }
 

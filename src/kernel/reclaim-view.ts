@@ -1,6 +1,6 @@
 import type { KernelView } from '../policies/policy.js';
 import { NONE, sum } from '../support/arrays.js';
-import type { Page, PoolIndex } from '../support/ids.js';
+import type { Frame, Page, PoolIndex } from '../support/ids.js';
 import { larger, smaller } from '../support/wide.js';
 import { MAY_FETCH } from '../trace/model.js';
 import { TABLE_BITS } from './neighbours.js';
@@ -15,7 +15,19 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
   const { neighbours } = spaces;
   const firstMapper = (index: PoolIndex): Page =>
     pool.frameAt(index) === NONE ? NONE : reverseMap.first(pool.frameAt(index));
-  const window = { page: NONE, first: 0 };
+  const window = { table: NONE, first: 0 };
+  /** folio_referenced. */
+  const clearReferences = (frame: Frame): number => {
+    let isTracked = false;
+    let young = 0;
+    for (let page = reverseMap.first(frame); page !== NONE; page = reverseMap.after(page)) {
+      if (spaces.mappingOf(page)?.pattern !== 'normal') continue;
+      isTracked = true;
+      if (mmu.entries.isAccessed(page)) young++;
+    }
+    frames.clearReferenced(frame);
+    return isTracked ? Math.max(young, 1) : 0;
+  };
   return {
     swappiness: () => config.swappiness,
     pageSize: () => 2 ** config.pageBits,
@@ -30,16 +42,7 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
       // A trace without mappings may fetch from any page, which says nothing.
       return page !== NONE && !spaces.mappingOf(page)?.implicit && (mmu.entries.rightsOf(page) & MAY_FETCH) !== 0;
     },
-    // folio_referenced.
-    takeReferences(index) {
-      let [tracked, young] = [0, 0];
-      for (let page = firstMapper(index); page !== NONE; page = reverseMap.after(page)) {
-        if (spaces.mappingOf(page)?.pattern !== 'normal') continue;
-        tracked++;
-        if (mmu.entries.isAccessed(page)) young++;
-      }
-      return frames.clearReferenced(pool.residentAt(index)) && tracked > 0 ? Math.max(young, 1) : 0;
-    },
+    takeReferences: (index) => (frames.isReferenced(pool.residentAt(index)) ? clearReferences(pool.frameAt(index)) : 0),
     tableOf: (index) => (firstMapper(index) === NONE ? NONE : neighbours.tableOf(firstMapper(index))),
     entriesInUse(table) {
       const start = neighbours.tables.numberOf(table) << spaces.pageShift;
@@ -51,15 +54,16 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
       return sum(bytes) / 2 ** config.pageBits;
     },
     lookAround(index, size) {
-      window.page = firstMapper(index);
-      const mapping = window.page === NONE ? undefined : spaces.mappingOf(window.page);
+      const page = firstMapper(index);
+      const mapping = page === NONE ? undefined : spaces.mappingOf(page);
       if (!mapping) return 0;
-      const { first, end } = spaces.areaInTable(window.page, mapping);
-      window.first = Math.max(Math.min(neighbours.placeOf(window.page) - size / 2, end - size), first);
+      const { first, end } = spaces.areaInTable(page, mapping);
+      window.table = neighbours.tableOf(page);
+      window.first = Math.max(Math.min(neighbours.placeOf(page) - (size >> 1), end - size), first);
       return Math.min(size, end - first);
     },
     neighbour(place) {
-      const page = neighbours.at(window.page, window.first + place);
+      const page = neighbours.pageIn(window.table, window.first + place);
       const frame = page !== NONE && mmu.entries.isMapped(page) ? mmu.entries.frameOf(page) : frames.count;
       return frame < frames.count && frames.poolOf(frame) === pool.id ? frames.indexOf(frame) : NONE;
     },

@@ -2,16 +2,20 @@ import { grown, NONE } from '../support/arrays.js';
 import type { Frame, Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 
+/** A frame's record has this many words, so that it lies in one cache line. The first is the reverse map's. */
+export const FRAME_WORDS = 8;
+
 /** For each frame, a chain of the pages that map it. The oldest is first, and names the frame in reports. */
 export class ReverseMap {
-  /** Pages plus one, so that a fresh array is empty. */
-  private readonly firsts: Int32Array;
   private nexts = new Int32Array(0);
   /** Kept only for pages that are not first. */
   private previouses = new Int32Array(0);
 
-  constructor(frames: number, pages: KeyTable) {
-    this.firsts = new Int32Array(frames);
+  /** A record holds its first page plus one, so that a fresh one is empty. */
+  constructor(
+    private readonly records: Int32Array,
+    pages: KeyTable,
+  ) {
     pages.onGrowth((capacity) => {
       this.nexts = grown(this.nexts, capacity);
       this.previouses = grown(this.previouses, capacity);
@@ -19,7 +23,7 @@ export class ReverseMap {
   }
 
   first(frame: Frame): Page {
-    return this.firsts[frame] - 1;
+    return this.records[frame * FRAME_WORDS] - 1;
   }
 
   after(page: Page): Page {
@@ -29,12 +33,12 @@ export class ReverseMap {
   add(frame: Frame, page: Page): void {
     const first = this.first(frame);
     this.link(page, first === NONE ? NONE : this.nexts[first]);
-    if (first === NONE) this.firsts[frame] = page + 1;
+    if (first === NONE) this.records[frame * FRAME_WORDS] = page + 1;
     else this.link(first, page);
   }
 
   remove(frame: Frame, page: Page): void {
-    if (this.first(frame) === page) this.firsts[frame] = this.nexts[page] + 1;
+    if (this.first(frame) === page) this.records[frame * FRAME_WORDS] = this.nexts[page] + 1;
     else this.link(this.previouses[page], this.nexts[page]);
   }
 

@@ -1,3 +1,4 @@
+import { warnOfRebuilds } from '../machine/rebuilds.js';
 import { workersOf } from '../study/pool.js';
 import { analyse, type Comparison } from '../study/sweep/analysis.js';
 import { DIMENSIONS } from '../study/sweep/dimensions.js';
@@ -63,7 +64,17 @@ export async function runSweepOn(
     return openTrace(spool.open(), { ...options, warn });
   };
   try {
-    return await runSweep(sweep, { ...runner, warn, signal, open: async (name) => task.watch(await open(name)) });
+    const results = await runSweep(sweep, {
+      ...runner,
+      warn,
+      signal,
+      open: async (name) => task.watch(await open(name)),
+    });
+    warnOfRebuilds(
+      results.flatMap((result) => ('report' in result ? result.report : [])),
+      warn,
+    );
+    return results;
   } finally {
     for (const spool of spools.values()) await spool.close();
   }

@@ -95,7 +95,6 @@ function windowOf({ warmup, limit = Number.POSITIVE_INFINITY }: Pick<OptionValue
 
 export function resolveSettings(options: RunOptions): Settings {
   const read = readOptions(options);
-  // A definition has functions, and settings go to other threads.
   const { policy: _policy, ...values } = read;
   const hardware = hardwareSettingsOf(read);
   const { pageBits } = hardware.geometry;

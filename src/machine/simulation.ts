@@ -111,7 +111,7 @@ export class Simulation {
     this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs));
     this.shortcuts = shortcuts;
     const needs = config.tellsEveryHit && hearsOfHits(policy.needs) ? 'accesses' : policy.needs;
-    shortcuts?.attach(this.kernel, this.plain, needs, settings.system, settings.cleaner === undefined);
+    shortcuts?.attach(this.kernel, this.plain, needs, settings);
     this.tickInterval = this.kernel.memory.pools[0].policy.tickInterval ?? Number.POSITIVE_INFINITY;
   }
 
