@@ -21,9 +21,9 @@ export const FRAME_SHIFT = 5;
  * Little enough of it falls out of the processor's caches. `handBack` turns it into the model's own state.
  */
 export class CompactMemory implements Omit<FrameBits, 'kernel'> {
-  words = new Int32Array(0);
+  words = new Int32Array(this.kernel.pages.capacity);
   /** Of each page's number, for a TLB to pick its set by. */
-  lowBytes = new Uint8Array(0);
+  lowBytes = new Uint8Array(this.kernel.pages.capacity);
   /** Pages plus one. */
   readonly pageIn: Int32Array;
   readonly count: number;
@@ -105,7 +105,6 @@ export class CompactMemory implements Omit<FrameBits, 'kernel'> {
 
   handBack(): void {
     const { dataPages, spaces, swap, frames, mapper, mmu } = this.kernel;
-    dataPages.reserve(this.touched);
     for (let page = 0; page < this.touched; page++) {
       const word = this.words[page];
       const mapping = spaces.mappingOf(page);

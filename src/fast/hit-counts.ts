@@ -5,7 +5,7 @@ import { type Codes, FETCH, KIND_BITS, READ, WRITE } from '../trace/model.js';
 
 /** Gathers hits for a policy that only counts them, so that it can be told late, as one that needs their order is. */
 export class HitCounts {
-  private byCode = new Int32Array(0);
+  private byCode = new Int32Array(this.kernel.pages.capacity << KIND_BITS);
 
   constructor(private readonly kernel: Kernel) {
     kernel.pages.onGrowth((capacity) => {

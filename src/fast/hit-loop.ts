@@ -33,7 +33,6 @@ export class HitLoop implements AccessLoop {
   private fastKinds = 0;
   /** The only pool, if its policy is LRU and no fault loads more than one page. */
   private readonly lruPool?: Pool;
-  private readonly slowCodes = new Int32Array(PRELOAD_SPAN);
   private fastHits = 0;
   private weighed = 0;
   private plainAccessesLeft = 0;
@@ -108,9 +107,8 @@ export class HitLoop implements AccessLoop {
     return at;
   }
 
-  private runFast(codes: Codes, from: number, to: number, time: number): number {
-    const { hits, mmu, slowCodes } = this;
-    const preloads = this.kernel.pages.count >= MANY_PAGES;
+  private readonly runFast = (codes: Codes, from: number, to: number, time: number): number => {
+    const { hits, mmu } = this;
     hits.begin(codes, from, time);
     let at = from;
     let fastHits = 0;
@@ -121,14 +119,13 @@ export class HitLoop implements AccessLoop {
       if (this.tellsEachHit) this.tellHits(codes, at, stop, time + (at - from));
       this.counts?.add(codes, at, stop);
       at = stop;
-      if (preloads && at >= hits.listedUntil) this.preloader.preload(slowCodes, 0, hits.listSlowCodes(to, slowCodes));
       if (at === to || !this.runSlow(codes, at, time + (at - from))) break;
     }
     hits.stampSkipped();
     hits.settle(this.counts ?? this.memory);
     this.weighFastPath(fastHits, at - from);
     return at;
-  }
+  };
 
   private tellHits(codes: Codes, from: number, to: number, time: number): void {
     const { memory, entries } = this;
@@ -146,7 +143,7 @@ export class HitLoop implements AccessLoop {
   }
 
   /** An access whose code is not armed. False if it is invalid. */
-  private runSlow(codes: Codes, at: number, time: number): boolean {
+  private readonly runSlow = (codes: Codes, at: number, time: number): boolean => {
     const { hits, entries } = this;
     const code = codes[at];
     const page = code >>> KIND_BITS;
@@ -171,7 +168,7 @@ export class HitLoop implements AccessLoop {
     if (defers) hits.pass(armed);
     else hits.passFault(armed);
     return true;
-  }
+  };
 
   private canBeFast(page: Page, kind: number): boolean {
     const { mmu } = this;
@@ -183,7 +180,7 @@ export class HitLoop implements AccessLoop {
    * A fault that loads one page and evicts an idle one goes the same way whatever else was used. The new page is
    * handed over later with those, which puts it in its right place.
    */
-  private canDeferHits(page: Page): boolean {
+  private readonly canDeferHits = (page: Page): boolean => {
     const { lruPool } = this;
     if (lruPool === undefined || this.mmu.huge.areEnabled || this.entries.isMapped(page)) return false;
     if (!lruPool.vacant.isEmpty) return true;
@@ -192,7 +189,7 @@ export class HitLoop implements AccessLoop {
     let mapper = reverseMap.first(frame);
     while (mapper !== NONE && this.hits.isIdle(mapper)) mapper = reverseMap.after(mapper);
     return mapper === NONE;
-  }
+  };
 
   /** A trace with little locality is replayed plainly, and the fast path is tried again ever more rarely. */
   private weighFastPath(fastHits: number, accesses: number): void {

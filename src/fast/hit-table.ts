@@ -4,7 +4,17 @@ import { withRoom } from '../support/arrays.js';
 import type { Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { BLOCK } from '../trace/landmarks.js';
-import { ALL_RIGHTS, type Codes, KIND_BITS } from '../trace/model.js';
+import {
+  ALL_RIGHTS,
+  type Codes,
+  FETCH,
+  KIND_BITS,
+  MAY_FETCH,
+  MAY_READ,
+  MAY_WRITE,
+  READ,
+  WRITE,
+} from '../trace/model.js';
 
 /** The most accesses between `begin` and `end`. */
 export const STRETCH = 1 << 14;
@@ -24,8 +34,7 @@ const NO_GAPS = new Uint8Array(0);
 export class HitTable {
   /** False while the table is empty, so that replay without it never touches its memory. */
   inUse = false;
-  listedUntil = 0;
-  private stamps = new Int32Array(0);
+  private stamps = new Int32Array(this.pages.capacity << KIND_BITS);
   /** Every code whose stamp is not 0. */
   private stamped = new Int32Array(64);
   private stampedCount = 0;
@@ -54,7 +63,7 @@ export class HitTable {
   private readonly busyParts = new Map<number, number>();
 
   constructor(
-    pages: KeyTable,
+    private readonly pages: KeyTable,
     private readonly entries: Entries,
     private readonly keepsOrder: boolean,
   ) {
@@ -83,7 +92,7 @@ export class HitTable {
     this.codes = codes;
     this.firstStamp = (time - this.epoch - from) | 0;
     this.settledAt = this.keepsOrder ? this.firstStamp + from - 1 : 0;
-    this.place = this.listedUntil = from;
+    this.place = from;
     this.skippedFrom = from;
     // Landmarks tell nothing of a block that is entered in its middle.
     this.denseUntil = this.gaps.length === 0 ? codes.length : (from + BLOCK - 1) & -BLOCK;
@@ -102,23 +111,8 @@ export class HitTable {
     return this.place;
   }
 
-  /** Lists the codes of the next landmarks that are not armed, and returns how many. `listedUntil` is the place after them. */
-  listSlowCodes(to: number, into: Int32Array): number {
-    const { codes, stamps, gaps } = this;
-    let { nextGap, landmark } = this;
-    let count = 0;
-    while (count < into.length && nextGap < gaps.length && landmark + gaps[nextGap] < to) {
-      landmark += gaps[nextGap++];
-      into[count] = codes[landmark];
-      // No branch, so that the reads overlap.
-      count += (stamps[codes[landmark]] - 1) >>> 31;
-    }
-    this.listedUntil = count < into.length ? to : landmark;
-    return count;
-  }
-
   /** Passes the access that `run` stopped at, once the slow path has served it. */
-  pass(armed: boolean): void {
+  readonly pass = (armed: boolean): void => {
     const code = this.codes[this.place];
     const stamp = this.firstStamp + this.place;
     if (!armed) this.visitRestOfBlock();
@@ -130,7 +124,7 @@ export class HitTable {
     if (this.keepsOrder && Math.abs(previous) <= this.settledAt) this.recent[this.recentCount++] = code;
     this.stamps[code] = armed ? stamp : -stamp;
     this.moveOn();
-  }
+  };
 
   /** Passes a fault, which the policy and the TLB have been told of already. */
   passFault(armed: boolean): void {
@@ -144,7 +138,11 @@ export class HitTable {
   translationChanged(tag: number, kinds: number): void {
     if (!this.inUse) return;
     if (tag < HUGE_TAG) this.disarm(tag, kinds);
-    else for (const part of this.entries.partsOf(tag - HUGE_TAG)) this.disarm(part, kinds);
+    else this.disarmParts(tag - HUGE_TAG, kinds);
+  }
+
+  private disarmParts(head: Page, kinds: number): void {
+    for (const part of this.entries.partsOf(head)) this.disarm(part, kinds);
   }
 
   private disarm(page: Page, kinds: number): void {
@@ -160,16 +158,19 @@ export class HitTable {
 
   /** Of the page's last use by any of `kinds` that this table saw; 0 if it saw none. */
   lastStamp(page: Page, kinds: number): number {
-    let latest = 0;
-    for (let code = page << KIND_BITS, left = kinds; left !== 0; code++, left >>= 1) {
-      if (left & 1) latest = Math.max(latest, Math.abs(this.stamps[code]));
-    }
-    return latest;
+    const { stamps } = this;
+    const first = page << KIND_BITS;
+    const read = kinds & MAY_READ ? Math.abs(stamps[first + READ]) : 0;
+    const write = kinds & MAY_WRITE ? Math.abs(stamps[first + WRITE]) : 0;
+    return Math.max(read, write, kinds & MAY_FETCH ? Math.abs(stamps[first + FETCH]) : 0);
   }
 
   /** The same for a tag. For a huge page, any stamp above `enough` will do, and is seldom far to seek. */
   lastStampOfTag(tag: number, kinds: number, enough = Number.POSITIVE_INFINITY): number {
-    if (tag < HUGE_TAG) return this.lastStamp(tag, kinds);
+    return tag < HUGE_TAG ? this.lastStamp(tag, kinds) : this.lastStampOfParts(tag, kinds, enough);
+  }
+
+  private lastStampOfParts(tag: number, kinds: number, enough: number): number {
     const parts = this.entries.partsOf(tag - HUGE_TAG);
     let [latest, index] = [0, this.busyParts.get(tag) ?? 0];
     for (let left = HUGE_PAGES; left > 0; left--, index = (index + 1) % HUGE_PAGES) {
@@ -197,7 +198,7 @@ export class HitTable {
   }
 
   /** Hands over each page that was used since the last call, in order of last use. */
-  settle(receiver: { touch(page: Page, time: number): void }): void {
+  readonly settle = (receiver: { touch(page: Page, time: number): void }): void => {
     if (!this.keepsOrder || !this.inUse) return;
     this.stampSkipped();
     const { recent, recentCount, stamps, stampBits, codes, firstStamp } = this;
@@ -215,7 +216,7 @@ export class HitTable {
     }
     this.settledAt = firstStamp + this.place - 1;
     this.recentCount = 0;
-  }
+  };
 
   /** Forgets everything, so the policy and the TLB must have taken what they need. */
   allTranslationsChanged(): void {

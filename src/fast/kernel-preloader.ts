@@ -21,7 +21,8 @@ export class KernelPreloader {
   preload(codes: Codes, from: number, to: number): void {
     const { faults, hits } = this;
     const { mmu, pages } = this.kernel;
-    let [hitCount, sink] = [0, 0];
+    let hitCount = 0;
+    let sink = 0;
     for (let at = from; at < to; at++)
       sink |= mmu.entries.rightsOf(codes[at] >> KIND_BITS) | pages.low[codes[at] >> KIND_BITS];
     for (let at = from; at < to; at++) {

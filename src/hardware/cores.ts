@@ -50,26 +50,26 @@ export class Cores {
   }
 
   /** True on a hit in the running core's TLB. */
-  lookUp(page: Page, kind: number): boolean {
+  readonly lookUp = (page: Page, kind: number): boolean => {
     const { tlb, prefetcher } = this.running;
     const tag = this.tags.of(page);
     const hit = tlb.access(tag, kind);
     prefetcher?.observe(tag, kind, hit);
     return hit;
-  }
+  };
 
   /** With no cause, the old translation allowed no more than the new, so no other core is interrupted. */
-  invalidate(page: Page, cause?: ShootdownCause): void {
+  readonly invalidate = (page: Page, cause?: ShootdownCause): void => {
     this.dropFrom(this.running, page, cause);
     this.announce(page, ALL_RIGHTS);
     if (this.shootdowns) this.shootDown(this.shootdowns, page, cause);
-  }
+  };
 
   /** The next access to the page, of one of `kinds`, may do more than the last did. */
-  announce(page: Page, kinds: number): void {
+  readonly announce = (page: Page, kinds: number): void => {
     const { listeners } = this;
     for (let i = 0; i < listeners.length; i++) listeners[i].translationChanged(entryTagOf(this.entries, page), kinds);
-  }
+  };
 
   /** Any core that has run the process may have cached the way to a table that is now free. */
   forgetTablesOf(pid: number): void {

@@ -21,8 +21,8 @@ export const HUGE_PAGES = 1 << HUGE_BITS;
  * page have one entry, a level higher, whose accessed and dirty bits are kept with the first part, its head.
  */
 export class Entries {
-  private flags = new Uint8Array(0);
-  private frames = new Int32Array(0);
+  private flags = new Uint8Array(this.pages.capacity);
+  private frames = new Int32Array(this.pages.capacity);
   private heads = new Int32Array(0);
   private readonly partsByHead = new Map<number, Int32Array>();
 

@@ -14,7 +14,7 @@ export class HashedTable implements PageTables {
   readonly walksAreAlike = false;
   /** Page ids plus one. A new page goes to the front of its chain. */
   private readonly anchors: Int32Array;
-  private nextInChain = new Int32Array(0);
+  private nextInChain = new Int32Array(this.pages.capacity);
   private anchorReads = 0;
   private chainReads = 0;
   private mapped = 0;

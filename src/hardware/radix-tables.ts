@@ -31,7 +31,7 @@ export class RadixTables implements PageTables {
   /** By table: a page that it leads to, which tells its process and its place. */
   private pageUnder = new Int32Array(64);
   /** By page: its last table plus one, or 0 until it has had one. */
-  private lastTables = new Int32Array(0);
+  private lastTables = new Int32Array(this.pages.capacity);
   private readonly spaces = new Map<number, Space>();
   /** By height above the last level, less one. */
   private caches: TagCache[];

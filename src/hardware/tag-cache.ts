@@ -12,6 +12,7 @@ export interface CacheShape {
 }
 
 const RANDOM_SEED = 1;
+const BUCKETS_AN_ENTRY = 8;
 
 /**
  * A set-associative store of tags, for the TLB and the walk cache. A set is known by its first way.
@@ -26,6 +27,9 @@ export class TagCache {
   readonly replacement: Replacement;
   /** The tag that the last miss pushed out, or -1 if it found an empty way. */
   replaced = NONE;
+  /** How many of the tags fall in each bucket. Most searches are for a tag that is absent, and end here. */
+  private readonly buckets: Uint16Array;
+  private readonly bucketMask: number;
   private readonly isLru: boolean;
   private readonly isOrdered: boolean;
   /** For pseudo-LRU, a tree over each set's ways, whose bits point away from the half that was used last. */
@@ -34,6 +38,8 @@ export class TagCache {
 
   constructor({ entries, ways, replacement }: CacheShape) {
     this.tags = new Int32Array(entries).fill(NONE);
+    this.buckets = new Uint16Array(BUCKETS_AN_ENTRY << Math.ceil(Math.log2(entries)));
+    this.bucketMask = this.buckets.length - 1;
     this.ways = ways;
     this.replacement = replacement;
     this.sets = (entries / ways) | 0;
@@ -51,10 +57,12 @@ export class TagCache {
     return (set * this.ways) | 0;
   }
 
+  mayHold(tag: number): boolean {
+    return this.buckets[tag & this.bucketMask] !== 0;
+  }
+
   find(set: number, tag: number): number {
-    const { tags } = this;
-    for (let way = set, end = set + this.ways; way < end; way++) if (tags[way] === tag) return way;
-    return NONE;
+    return this.mayHold(tag) ? this.search(set, tag) : NONE;
   }
 
   /** True on a hit. A miss brings the tag in; empty ways fill first. */
@@ -63,7 +71,7 @@ export class TagCache {
     const found = this.find(set, tag);
     if (this.isOrdered) return found !== NONE || this.moveToFront(set, tag);
     const way = found === NONE ? this.victimIn(set) : found;
-    if (found === NONE) this.replaced = this.tags[way];
+    if (found === NONE) this.noteReplacement(this.tags[way], tag);
     this.tags[way] = tag;
     if (this.tree)
       for (let node = way - set + this.ways; node > 1; node >>= 1) this.tree[set + (node >> 1)] = ~node & 1;
@@ -76,6 +84,7 @@ export class TagCache {
     if (way === NONE) return false;
     if (this.isOrdered) for (; way < set + this.ways - 1; way++) this.tags[way] = this.tags[way + 1];
     this.tags[way] = NONE;
+    this.buckets[tag & this.bucketMask]--;
     return true;
   }
 
@@ -88,6 +97,19 @@ export class TagCache {
 
   flush(): void {
     this.tags.fill(NONE);
+    this.buckets.fill(0);
+  }
+
+  private search(set: number, tag: number): number {
+    const { tags } = this;
+    for (let way = set, end = set + this.ways; way < end; way++) if (tags[way] === tag) return way;
+    return NONE;
+  }
+
+  noteReplacement(old: number, tag: number): void {
+    this.replaced = old;
+    this.buckets[tag & this.bucketMask]++;
+    if (old !== NONE) this.buckets[old & this.bucketMask]--;
   }
 
   private moveToFront(set: number, tag: number): boolean {
@@ -99,12 +121,12 @@ export class TagCache {
       if (held === tag) return true;
       moving = held;
     }
-    this.replaced = moving;
+    this.noteReplacement(moving, tag);
     return false;
   }
 
   private victimIn(set: number): number {
-    const empty = this.find(set, NONE);
+    const empty = this.search(set, NONE);
     if (empty !== NONE) return empty;
     if (!this.tree) return set + (this.random?.below(this.ways) ?? 0);
     let node = 1;

@@ -40,7 +40,7 @@ class PageTags implements Tags {
 
   dropFrom(tlb: Tlb, page: Page): void {
     if (this.coverHugePages) tlb.invalidate(this.of(page));
-    else for (const part of this.entries.partsOf(this.entries.headOf(page))) tlb.invalidate(part);
+    else this.entries.partsOf(this.entries.headOf(page)).forEach(tlb.invalidate);
   }
 }
 

@@ -78,7 +78,7 @@ export class TlbLevel {
   /** Whether it held the tag. */
   drop(tag: number): boolean {
     const cache = this.cacheFor(tag);
-    return cache?.drop(this.setOf(cache, tag), tag) ?? false;
+    return cache?.mayHold(tag) === true && cache.drop(this.setOf(cache, tag), tag);
   }
 
   flush(): void {
@@ -133,12 +133,12 @@ export class Tlb {
     for (const level of this.pathFor(kind)) level.misses++;
   }
 
-  invalidate(tag: number): void {
+  readonly invalidate = (tag: number): void => {
     const { levels } = this;
     let wasHeld = false;
     for (let i = 0; i < levels.length; i++) if (levels[i].drop(tag)) wasHeld = true;
     if (wasHeld) this.invalidations++;
-  }
+  };
 
   flush(): void {
     this.flushes++;

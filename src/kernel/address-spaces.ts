@@ -23,9 +23,9 @@ export class AddressSpaces {
   hasMappings = false;
   readonly pageShift: bigint;
   readonly neighbours: Neighbours;
-  private dataPageByPage = new Int32Array(0);
+  private dataPageByPage = new Int32Array(this.pages.capacity);
   /** A mapping's id, or 0 until it has been looked up. */
-  private mappingByPage = new Int32Array(0);
+  private mappingByPage = new Int32Array(this.pages.capacity);
   private readonly mappings: Mapping[] = [];
   private readonly stores: Store[] = [];
   private keyOfDataPage = new Int32Array(0);
@@ -178,7 +178,8 @@ export class AddressSpaces {
 
   /** The places in the page's table that its area covers. */
   areaInTable(page: Page, mapping: Mapping): Places {
-    const [table, own] = [this.neighbours.tableOf(page), this.neighbours.placeOf(page)];
+    const table = this.neighbours.tableOf(page);
+    const own = this.neighbours.placeOf(page);
     const known = this.areas[table];
     if (known?.mapping === mapping && known.version === known.space.version && known.first <= own && own < known.end)
       return known;

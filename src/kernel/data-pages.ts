@@ -30,13 +30,17 @@ const ONE_USER = 1 << ORIGIN_BITS;
  * Virtual pages point to data pages, and several do so when they share.
  */
 export class DataPages {
-  private words = new Int32Array(0);
+  private words: Int32Array;
   /** Ids start at 1. */
   end = 1;
   private firstFree = NO_DATA;
 
-  reserve(more: number): void {
-    this.words = withRoom(this.words, (this.end + more) * WORDS);
+  constructor(capacity: number) {
+    this.words = new Int32Array(capacity * WORDS);
+  }
+
+  private reserve(more: number): void {
+    if ((this.end + more) * WORDS > this.words.length) this.words = withRoom(this.words, (this.end + more) * WORDS);
   }
 
   create(origin: number): DataPage {

@@ -44,7 +44,7 @@ export class FaultHandler {
   ) {}
 
   /** Counts the fault and returns its cause. Unless that is an invalid one, the entry now permits the access. */
-  handle(page: Page, kind: number, time: number): number {
+  readonly handle = (page: Page, kind: number, time: number): number => {
     const { spaces, mapper, future } = this.parts;
     const mapping = spaces.knownMappingOf(page) ?? this.findMapping(page);
     future?.noteUse(page, time);
@@ -53,10 +53,10 @@ export class FaultHandler {
       return this.count(page, kind, this.serve(page, kind, mapping, time), mapping.account);
     mapper.reconsider(spaces.dataPageOf(page));
     return this.count(page, kind, PROTECTION, mapping.account);
-  }
+  };
 
   /** The fault path. */
-  private serve(page: Page, kind: number, mapping: Mapping, time: number): number {
+  private readonly serve = (page: Page, kind: number, mapping: Mapping, time: number): number => {
     const { system } = this;
     const { config, mmu, spaces, memory } = this.parts;
     memory.faulting = mapping;
@@ -86,7 +86,7 @@ export class FaultHandler {
     } else this.bringIn(page, kind, mapping, time);
     system.afterFault(page, kind, cause);
     return cause;
-  }
+  };
 
   /** A fault that a system call makes, and no access. */
   populate(page: Page, kind: number, time: number): void {
@@ -112,7 +112,7 @@ export class FaultHandler {
   }
 
   /** Maps the page's data page, finding it a frame if it has none, and tells the policy. `bytes` are those of a copy. */
-  private bringIn(page: Page, kind: number, mapping: Mapping, time: number, bytes?: Uint8Array): void {
+  private readonly bringIn = (page: Page, kind: number, mapping: Mapping, time: number, bytes?: Uint8Array): void => {
     const { mmu, spaces, dataPages, memory, mapper, frames, ledger } = this.parts;
     const dataPage = spaces.dataPageOf(page);
     const isZeroPage = dataPage === mapper.zeroPage;
@@ -129,7 +129,7 @@ export class FaultHandler {
     if (kind === WRITE) frames.setAccount(frame, mapping.account.id);
     if (isResident) memory.touch(page, time);
     else memory.admit(frame, time);
-  }
+  };
 
   private copy(page: Page, mapping: Mapping, time: number, cause: number): void {
     const { spaces, dataPages, mapper, ledger, data } = this.parts;

@@ -112,10 +112,10 @@ export class FrameTable {
     this.reverseMap.remove(frame, page);
   }
 
-  unmapEverywhere(frame: Frame): void {
+  readonly unmapEverywhere = (frame: Frame): void => {
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.first(frame))
       this.unmap(frame, page, 'eviction');
-  }
+  };
 
   setRights(frame: Frame, page: Page, rights: number): void {
     if (this.entries.isDirty(page)) this.setFlag(frame, DIRTY);
@@ -143,7 +143,7 @@ export class FrameTable {
     return page !== NONE || this.hasFlag(frame, REFERENCED);
   }
 
-  clearReferenced(frame: Frame): boolean {
+  readonly clearReferenced = (frame: Frame): boolean => {
     let wasSet = this.hasFlag(frame, REFERENCED);
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page)) {
       if (!this.entries.isAccessed(page)) continue;
@@ -154,7 +154,7 @@ export class FrameTable {
     const looksUsed = this.hasFlag(frame, LOOKS_USED);
     this.clearFlag(frame, wasSet ? REFERENCED | UNUSED | LOOKS_USED : LOOKS_USED);
     return wasSet || looksUsed;
-  }
+  };
 
   isDirty(frame: Frame): boolean {
     let page = this.reverseMap.first(frame);

@@ -43,7 +43,7 @@ function overheadOf(
 /** Builds the parts from the bottom up, and then the operating system on them. */
 export function createKernel(config: KernelConfig, definition: SystemDefinition, pages: KeyTable, mmu: Mmu): Kernel {
   const { cleanFileRights } = definition;
-  const [ledger, dataPages, swap] = [new Ledger(), new DataPages(), new Swap(config.swapSlots)];
+  const [ledger, dataPages, swap] = [new Ledger(), new DataPages(pages.capacity), new Swap(config.swapSlots)];
   const frames = new FrameTable(config.frames, mmu, pages);
   const spaces = new AddressSpaces(pages, dataPages, ledger, config.pageBits);
   const data = config.readOrigin && new PageBytes(2 ** config.pageBits, dataPages, spaces, config.readOrigin);

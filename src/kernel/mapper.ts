@@ -29,14 +29,14 @@ export class Mapper {
   }
 
   /** Makes the page's entry point to its data page, which must be in a frame. */
-  map(page: Page, mapping: Mapping, forWrite = false): void {
+  readonly map = (page: Page, mapping: Mapping, forWrite = false): void => {
     const { observers } = this.ledger;
     for (let i = 0; i < observers.length; i++) observers[i].map?.(page, mapping.account);
     const dataPage = this.spaces.dataPageOf(page);
     const rights = this.rightsFor(mapping, dataPage, forWrite);
     if (dataPage === this.zeroPage) this.mmu.map(page, this.frames.count, rights);
     else this.frames.map(this.dataPages.frameOf(dataPage), page, rights);
-  }
+  };
 
   /** Clears the page's entry, if it has one. The page keeps its data page. */
   private unmap(page: Page, cause: ShootdownCause): void {

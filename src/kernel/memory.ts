@@ -78,11 +78,11 @@ export class Memory {
   }
 
   /** Tells the policy of a use of a mapped page. */
-  touch(page: Page, time: number): void {
+  readonly touch = (page: Page, time: number): void => {
     const frame = this.entries.frameOf(page);
     this.future?.noteUse(page, time);
     this.tell(frame, time);
-  }
+  };
 
   /** A frame's next use changes when its mappers do, or when an access to it is refused, so OPT must rank it again. */
   reconsider(frame: Frame): void {
@@ -96,13 +96,13 @@ export class Memory {
   }
 
   /** Gives a data page a frame, or takes its own back from the standby list. `admit` must follow. */
-  place(
+  readonly place = (
     dataPage: DataPage,
     page: Page,
     account: Account,
     time: number,
     bytes = this.data?.copyOf(dataPage, page),
-  ): Frame {
+  ): Frame => {
     const { dataPages, frames, ledger } = this;
     const pool = this.poolFor(account.pid);
     const own = dataPages.frameOf(dataPage);
@@ -119,7 +119,7 @@ export class Memory {
     const frame = this.takeFreeFrame();
     this.occupy(pool, frame, dataPage, page, account.id, bytes);
     return frame;
-  }
+  };
 
   /** Puts a data page in a frame that nothing maps yet. `page` names it in reports, and may be -1. */
   loadUnmapped(dataPage: DataPage, page: Page, account: Account, flags: number, time: number): Frame {
@@ -213,7 +213,7 @@ export class Memory {
     }
   }
 
-  evict(frame: Frame): void {
+  readonly evict = (frame: Frame): void => {
     const { frames, ledger } = this;
     const page = frames.pageOf(frame);
     frames.unmapEverywhere(frame);
@@ -223,11 +223,12 @@ export class Memory {
     const needsWriting = dropped !== NONE && frames.isDirty(dropped);
     // With swap full the replay ends here, so that the eviction is neither counted nor announced.
     if (needsWriting) this.writeBack.demandRoomFor(dropped);
-    for (const observer of ledger.observers) observer.eviction?.(page, frame, frames.isDirty(frame));
+    for (let i = 0; i < ledger.observers.length; i++)
+      ledger.observers[i].eviction?.(page, frame, frames.isDirty(frame));
     if (needsWriting) this.writeBack.write(dropped, STALLED);
     if (dropped !== NONE) this.release(dropped);
     ledger.evictions++;
-  }
+  };
 
   /** The frame that falls off the standby list as this one joins it, or -1. */
   private passThroughStandby(frame: Frame): Frame {
@@ -236,12 +237,12 @@ export class Memory {
     return this.standby.size > this.standbyLimit ? this.standby.shift() : NONE;
   }
 
-  private release(frame: Frame): void {
+  private readonly release = (frame: Frame): void => {
     const { frames } = this;
     if (frames.isUnused(frame)) this.ledger.readAheadUnused++;
     this.dataPages.setFrame(frames.dataPageOf(frame), NONE);
     frames.empty(frame);
     this.data?.freeFrame(frame);
     this.freeFrames.give(frame);
-  }
+  };
 }

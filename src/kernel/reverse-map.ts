@@ -7,14 +7,14 @@ export const FRAME_WORDS = 8;
 
 /** For each frame, a chain of the pages that map it. The oldest is first, and names the frame in reports. */
 export class ReverseMap {
-  private nexts = new Int32Array(0);
+  private nexts = new Int32Array(this.pages.capacity);
   /** Kept only for pages that are not first. */
-  private previouses = new Int32Array(0);
+  private previouses = new Int32Array(this.pages.capacity);
 
   /** A record holds its first page plus one, so that a fresh one is empty. */
   constructor(
     private readonly records: Int32Array,
-    pages: KeyTable,
+    private readonly pages: KeyTable,
   ) {
     pages.onGrowth((capacity) => {
       this.nexts = grown(this.nexts, capacity);

@@ -21,7 +21,7 @@ export class WriteBack {
   ) {}
 
   /** Leaves a dirty frame clean. With swap full, a background write is left undone and any other ends the replay. */
-  write(frame: Frame, reason: number): boolean {
+  readonly write = (frame: Frame, reason: number): boolean => {
     const { frames, dataPages, ledger } = this;
     const dataPage = frames.dataPageOf(frame);
     const toFile = dataPages.originOf(dataPage) === FILE;
@@ -46,7 +46,7 @@ export class WriteBack {
     ledger.writesByReason[reason]++;
     if (ledger.observers.length > 0) this.announce(frame, toFile, reason);
     return true;
-  }
+  };
 
   /** The background cleaner: carries on round the frames, and writes up to `batch` dirty ones. */
   clean(batch: number, framesEverUsed: number): void {

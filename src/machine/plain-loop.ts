@@ -19,7 +19,7 @@ export class PlainLoop implements Processor {
     this.entries = kernel.mmu.entries;
   }
 
-  run(codes: Codes, from: number, to: number, time: number): number {
+  readonly run = (codes: Codes, from: number, to: number, time: number): number => {
     for (let at = from; at < to; at++) {
       const page = codes[at] >>> KIND_BITS;
       const kind = codes[at] & KIND_MASK;
@@ -30,14 +30,14 @@ export class PlainLoop implements Processor {
       } else if (!this.fault(page, kind, now)) return at;
     }
     return to;
-  }
+  };
 
   translate(page: number, kind: number, time: number): void {
     this.time = time;
     this.kernel.mmu.translate(page, kind);
   }
 
-  fault(page: number, kind: number, time: number): boolean {
+  readonly fault = (page: number, kind: number, time: number): boolean => {
     const { mmu, pages, faults, calls } = this.kernel;
     if (page >= pages.count || kind > FETCH) throw unlistedPage();
     this.time = time;
@@ -49,5 +49,5 @@ export class PlainLoop implements Processor {
       this.invalidCause = cause;
     }
     return cause < UNMAPPED;
-  }
+  };
 }

@@ -113,13 +113,13 @@ export async function replayWorkload(
     policy,
     frames: await resolveFrames(workload, settings, policy, hooks),
     quotas: settings.local && survey && quotasFor(settings.local, survey),
+    footprint: survey?.footprint,
     lookAhead,
     readOrigin: hooks.readOrigin,
     policyParts: hooks.policyParts,
     tellsEveryHit: hooks.tellsEveryHit,
     isPlain: hooks.isPlain,
   });
-  simulation.pages.reserve(survey?.footprint ?? 0);
   // Taking every page up front keeps the machine's ids equal to those of the look-ahead.
   if (lookAhead) for (const [keys, end] of allPagesOf(lookAhead)) simulation.ids.adopt(keys, end);
   const watcher = hooks.attach?.(simulation);

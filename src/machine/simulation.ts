@@ -38,9 +38,14 @@ const INVALID_ACCESSES_KEPT = 5;
 /** Events, and pages of a long one, that `advance` takes before it gives way. */
 const EVENT_STEPS = 256;
 
+/** Readahead names some pages that the trace does not. */
+const roomFor = (footprint = 0): number => Math.min(footprint + (footprint >> 3) + 1024, LIMITS.pages);
+
 export interface SimulationConfig {
   settings: Settings;
   frames: number;
+  /** Of the trace, if it is known. */
+  footprint?: number;
   quotas?: Map<number, number>;
   policy: PolicyChoice;
   policyParts?: Parts;
@@ -60,7 +65,7 @@ export interface Watcher {
 
 /** A whole machine, fed with batches. It interleaves accesses with events, ticks, the cleaner and the warm-up's end. */
 export class Simulation {
-  readonly pages = new KeyTable();
+  readonly pages = new KeyTable(undefined, roomFor(this.config.footprint));
   readonly ids = new PageIds(this.pages);
   readonly kernel: Kernel;
   readonly calls: SystemCalls;

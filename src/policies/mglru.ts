@@ -59,7 +59,7 @@ class MultiGenLru implements Policy, Scanner {
   }
 
   /** Follows `lru_gen_refault` and `lru_gen_add_folio`. */
-  load(frame: number, page: number): void {
+  readonly load = (frame: number, page: number): void => {
     const { generations, flags } = this;
     const type = this.frames.isFile(frame) ? FILE : ANON;
     const isInFault = this.frames.kernel.isInFault();
@@ -77,7 +77,7 @@ class MultiGenLru implements Policy, Scanner {
     if (isInFault) generations.add(frame, generations.youngest);
     else if (type === ANON) generations.add(frame, this.secondYoungest(type));
     else generations.add(frame, oldest + this.fewest >= generations.youngest ? oldest : oldest + 1);
-  }
+  };
 
   /** Follows `folio_inc_refs`. */
   read(frame: number): void {
@@ -134,7 +134,7 @@ class MultiGenLru implements Policy, Scanner {
    * Finding one young entry is a reason to look at those around it. Follows `folio_referenced` and
    * `lru_gen_look_around`.
    */
-  references(frame: number): number {
+  readonly references = (frame: number): number => {
     const { kernel } = this.frames;
     const references = kernel.takeReferences(frame);
     const size = references > 0 ? kernel.lookAround(frame, LOOK_AROUND) : 0;
@@ -146,14 +146,14 @@ class MultiGenLru implements Policy, Scanner {
     }
     if (size > 1 && young * ENTRIES_A_LINE >= size) this.busyTables?.add(kernel.tableOf(frame));
     return references;
-  }
+  };
 
   /** Follows `lru_gen_eviction`. */
-  noteEviction(frame: number): void {
+  readonly noteEviction = (frame: number): void => {
     const type = this.flags[frame] & IS_FILE;
     this.feedback.noteCandidate(type, tierOf(this.usesOf(frame)));
     this.tokens[this.shadows.add(this.pageIn[frame])] = 8 * this.generations.oldest[type] + this.usesOf(frame);
-  }
+  };
 
   takeAny(): number {
     let frame = 0;
@@ -201,7 +201,7 @@ class MultiGenLru implements Policy, Scanner {
    * Walks the busy tables, gathers their young pages, and opens a generation. Follows `walk_pte_range` and
    * `inc_max_seq`.
    */
-  private age(canSwap: boolean): void {
+  private readonly age = (canSwap: boolean): void => {
     const { generations, busyTables } = this;
     const { kernel, count } = this.frames;
     const youngByTable = new Map<number, number>();
@@ -216,7 +216,7 @@ class MultiGenLru implements Policy, Scanner {
       if (young * ENTRIES_A_LINE >= kernel.entriesInUse(table)) this.busyTables.add(table);
     for (const type of [FILE, ANON]) if (generations.countOf(type) === generations.most) this.foldOldest(type);
     generations.youngest++;
-  }
+  };
 
   /** Follows `inc_min_seq`. */
   private foldOldest(type: number): void {
@@ -240,7 +240,7 @@ class MultiGenLru implements Policy, Scanner {
   }
 
   /** Returns the number of pages that it saw, or 0 if aging must come next. Follows `evict_folios`. */
-  private evictBatch(swappiness: number): number {
+  private readonly evictBatch = (swappiness: number): number => {
     const { generations, feedback, flags, reclaimer } = this;
     const batch: number[] = [];
     const [type, lastTier] = this.choose(swappiness);
@@ -256,7 +256,8 @@ class MultiGenLru implements Policy, Scanner {
     const fates = batch.map((frame) =>
       flags[frame] & REFERENCED && this.frames.kernel.isMapped(frame) ? 'kept' : reclaimer.examine(frame),
     );
-    for (const [index, frame] of batch.entries()) {
+    for (let index = 0; index < batch.length; index++) {
+      const frame = batch[index];
       if (fates[index] === 'freed') continue;
       if (flags[frame] & WRITING) generations.add(frame, this.secondYoungest(flags[frame] & IS_FILE));
       else {
@@ -265,7 +266,7 @@ class MultiGenLru implements Policy, Scanner {
       }
     }
     return generations.countOf(swappiness > 0 ? ANON : FILE) <= this.fewest ? 0 : seen;
-  }
+  };
 
   /** Follows the choice in `isolate_folios`. */
   private choose(swappiness: number): [type: number, lastTier: number] {
@@ -280,7 +281,7 @@ class MultiGenLru implements Policy, Scanner {
    * Takes a batch off the type's oldest list, and sorts out those that belong elsewhere. Follows `scan_folios`,
    * `sort_folio` and `isolate_folio`.
    */
-  private isolate(type: number, lastTier: number, batch: number[]): number {
+  private readonly isolate = (type: number, lastTier: number, batch: number[]): number => {
     const { generations, flags } = this;
     if (generations.countOf(type) <= this.fewest) return 0;
     const list = generations.listOf(type, generations.oldest[type]);
@@ -289,7 +290,8 @@ class MultiGenLru implements Policy, Scanner {
     let seen = 0;
     for (; list.size > 0 && seen < MOST_SORTED && batch.length < most; seen++) {
       const frame = list.first();
-      const [own, uses] = [generations.youngest - generations.ageOf(frame), this.usesOf(frame)];
+      const own = generations.youngest - generations.ageOf(frame);
+      const uses = this.usesOf(frame);
       if (own !== generations.oldest[type]) generations.add(frame, own);
       else if (tierOf(uses) > lastTier || uses === MOST_USES) {
         this.feedback.noteCandidate(type, tierOf(uses));
@@ -301,7 +303,7 @@ class MultiGenLru implements Policy, Scanner {
       }
     }
     return batch.length > 0 || seen === MOST_SORTED ? seen : 0;
-  }
+  };
 }
 
 export const mglru = definePolicy({

@@ -19,27 +19,31 @@ export function hashKey(owner: number, high: number, low: number): number {
  * key and ends at 2^24 entries. The hash index is built at the first look-up, so keys only appended cost none.
  */
 export class KeyTable implements KeyColumns {
-  owner = new Int32Array(0);
-  high = new Int32Array(0);
-  low = new Int32Array(0);
+  owner = new Int32Array(this.capacity);
+  high = new Int32Array(this.capacity);
+  low = new Int32Array(this.capacity);
   count = 0;
   /** Open addressing; each slot holds an id plus one. */
   private slots = new Int32Array(64);
   private indexed = 0;
   private readonly growthListeners: ((capacity: number) => void)[] = [];
 
-  constructor(private readonly what = 'distinct pages') {}
+  /** An array that never has to grow is a constant to the compiler, so it pays to give the `capacity` that will do. */
+  constructor(
+    private readonly what = 'distinct pages',
+    public capacity = 0,
+  ) {}
 
-  /** Lets arrays that are indexed by id keep up with the table. */
+  /** Lets arrays that are indexed by id, and start at `capacity`, keep up with the table. */
   onGrowth(listener: (capacity: number) => void): void {
     this.growthListeners.push(listener);
-    listener(this.low.length);
   }
 
   reserve(count: number): void {
     if (count <= this.low.length) return;
     checkLimit(this.what, count, LIMITS.pages);
     const capacity = Math.min(nextCapacity(this.low.length, count), LIMITS.pages);
+    this.capacity = capacity;
     this.owner = grown(this.owner, capacity);
     this.high = grown(this.high, capacity);
     this.low = grown(this.low, capacity);

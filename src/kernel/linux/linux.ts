@@ -37,14 +37,14 @@ class Linux implements System {
   }
 
   /** __handle_mm_fault makes the tables first. */
-  beforeFault(page: Page, kind: number, mapping: Mapping, time: number): void {
+  readonly beforeFault = (page: Page, kind: number, mapping: Mapping, time: number): void => {
     const { spaces, dataPages, mmu } = this.parts;
     const dataPage = spaces.dataPageOf(page);
     const file = dataPages.originOf(dataPage) === FILE ? mapping.store : undefined;
     mmu.tables.prepare(page);
     this.miss = file && this.pageCache.beforeFault(page, kind, mapping, file, time);
     if (this.swapCache.holds(dataPage)) this.swapCache.beforeFault(page, mapping, time);
-  }
+  };
 
   afterFault(page: Page, kind: number, cause: number): void {
     // A fault starts again once it has waited (VM_FAULT_RETRY), and by then the neighbours have come too.

@@ -14,7 +14,7 @@ const MOST_HITS = 63;
 
 /** __swapin_nr_pages: the window grows with the pages of the last that were used, and shrinks by half at most. */
 function nextWindow({ hits, window }: Area, isAdjacent: boolean, most: number): number {
-  const wanted = hits > 0 ? Math.max(4, 2 ** Math.ceil(Math.log2(hits + 2))) : isAdjacent ? 2 : 1;
+  const wanted = hits > 0 ? Math.max(4, 1 << (32 - Math.clz32(hits + 1))) : isAdjacent ? 2 : 1;
   return Math.max(Math.min(wanted, most), window >> 1);
 }
 
@@ -29,7 +29,7 @@ export class SwapCache {
   ) {}
 
   /** swap_cache_get_folio and swap_vma_ra_win, for a fault on a private page that has been swapped out. The page itself is the caller's to load. */
-  beforeFault(page: Page, mapping: Mapping, time: number): void {
+  readonly beforeFault = (page: Page, mapping: Mapping, time: number): void => {
     const { spaces, dataPages, frames, pages, config } = this.parts;
     const { area } = mapping;
     const frame = dataPages.frameOf(spaces.dataPageOf(page));
@@ -42,7 +42,7 @@ export class SwapCache {
     }
     if (config.swapIsInMemory) return;
     const most = Math.min(
-      2 ** Math.min(config.pageCluster, LARGEST_CLUSTER),
+      1 << Math.min(config.pageCluster, LARGEST_CLUSTER),
       mostAhead(this.parts.memory.poolFor(mapping.account.pid)),
     );
     area.window = nextWindow(area, Math.abs(step) === 1, most);
@@ -51,7 +51,7 @@ export class SwapCache {
     const behind = step === 1 ? 0 : step === -1 ? area.window - 1 : (area.window - 1) >> 1;
     this.pluggedReads = 0;
     this.readWindow(page, spaces.neighbours.placeOf(page) - behind, mapping, time);
-  }
+  };
 
   /** swap_slot_free_notify: zram forgets a page that has been read back, so that it is not in memory twice. */
   afterFault(page: Page): void {

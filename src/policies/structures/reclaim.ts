@@ -2,7 +2,8 @@
 import { NONE } from '../../support/arrays.js';
 import type { FrameList, Frames } from '../policy.js';
 
-export const [ANON, FILE] = [0, 1];
+export const ANON = 0;
+export const FILE = 1;
 export const MAX_SWAPPINESS = 200;
 /** `DEF_PRIORITY`. A pass at priority p scans 1/2^p of the pages, and passes count down from this. */
 export const FIRST_PRIORITY = 12;
@@ -95,7 +96,7 @@ export class Reclaimer {
   }
 
   /** Decides on a page that has been taken off its list. Follows `shrink_folio_list` and `folio_check_references`. */
-  examine(frame: number): Fate {
+  readonly examine = (frame: number): Fate => {
     const { flags, frames } = this;
     if (flags[frame] & WRITING) return 'writing';
     const references = this.scanner.references(frame);
@@ -116,7 +117,7 @@ export class Reclaimer {
     this.last = frame;
     this.freed++;
     return 'freed';
-  }
+  };
 
   /** Must be called when each batch of examined pages is back on its lists. */
   endBatch(): void {

@@ -49,8 +49,13 @@ export class CurvePass {
         },
       }),
     });
-    this.simulation = new Simulation({ settings: { ...settings, tlbLevels: [] }, frames, policy, isPlain: true });
-    this.simulation.pages.reserve(footprint);
+    this.simulation = new Simulation({
+      settings: { ...settings, tlbLevels: [] },
+      frames,
+      footprint,
+      policy,
+      isPlain: true,
+    });
     this.entries = this.simulation.kernel.mmu.entries;
   }
 
