@@ -88,7 +88,7 @@ export async function prepare(trace: Trace, settings: Settings, spill: Spill, wa
   const future = wants.lookAhead ? new LookAheadBuilder(spill) : undefined;
   const surveyor = new Surveyor();
   const see = (batch: AccessBatch): void => {
-    surveyor.add(batch, batch.codes.length);
+    surveyor.add(batch, batch.codes.length, batch.originalPlaces?.at(-1));
     future?.add(batch);
   };
   let source: Prepared['source'];

@@ -15,6 +15,7 @@ import {
   type TraceEvent,
   WRITE,
 } from './model.js';
+import { keptBefore, originalLengthOf } from './original-places.js';
 import { pageRecords } from './pager.js';
 import { withoutTags } from './untag.js';
 
@@ -56,19 +57,19 @@ async function* cutToWindow(
     }
     if (position === limit) return;
     if (trace.unit === 'page') for (const { event } of batch.events) scaleToBytes(event, BigInt(paging.pageBits));
-    if (position < warmup && position + batch.codes.length > warmup) {
+    if (position < warmup && position + originalLengthOf(batch) > warmup) {
       const [before, after] = splitBatch(batch, warmup - position);
       yield before;
       position = warmup;
       batch = after;
     }
-    if (position + batch.codes.length >= limit) {
+    if (position + originalLengthOf(batch) >= limit) {
       yield splitBatch(batch, limit - position)[0];
-      if (position + batch.codes.length > limit || !batch.mayGoOn) return;
+      if (position + originalLengthOf(batch) > limit || !batch.mayGoOn) return;
       position = limit;
       continue;
     }
-    position += batch.codes.length;
+    position += originalLengthOf(batch);
     yield batch;
   }
   if (position === 0) throw new MmulabError(`${trace.name} has no accesses${paging.fetch ? '' : ' but fetches'}`);
@@ -79,7 +80,7 @@ async function* cutToWindow(
   }
 }
 
-function scaleToBytes(event: TraceEvent, pageBits: bigint): void {
+export function scaleToBytes(event: TraceEvent, pageBits: bigint): void {
   if (!('start' in event)) return;
   event.start <<= pageBits;
   event.size <<= pageBits;
@@ -126,7 +127,27 @@ export function footprintAfter(codes: Codes, footprintBefore: number): number {
   return footprint;
 }
 
-function splitBatch(batch: AccessBatch, cut: number): [AccessBatch, AccessBatch] {
+const UNKNOWN_TOTALS: AccessTotals = {
+  read: Number.NaN,
+  write: Number.NaN,
+  fetch: Number.NaN,
+  storedBytes: Number.NaN,
+};
+
+/** At an original place. */
+function splitBatch(batch: AccessBatch, place: number): [AccessBatch, AccessBatch] {
+  const cut = keptBefore(batch, place);
+  const [before, after] = splitCodes(batch, cut);
+  const { originalPlaces } = batch;
+  if (!originalPlaces) return [before, after];
+  const totals = place === originalLengthOf(batch) ? batch.totals : UNKNOWN_TOTALS;
+  return [
+    { ...before, totals, originalPlaces: originalPlaces.slice(0, cut + 1).fill(place, cut) },
+    { ...after, totals: UNKNOWN_TOTALS, originalPlaces: originalPlaces.subarray(cut).map((each) => each - place) },
+  ];
+}
+
+function splitCodes(batch: AccessBatch, cut: number): [AccessBatch, AccessBatch] {
   const { offsets, sizes, marks } = batch.details();
   const newCount = batch.newPages.low.length;
   const known = batch.footprint - newCount;
@@ -149,12 +170,15 @@ function splitBatch(batch: AccessBatch, cut: number): [AccessBatch, AccessBatch]
 /** Builds a survey from the batches that pass by. */
 export class Surveyor {
   private accesses = 0;
+  private kept?: number;
   private footprint = 0;
   private events = 0;
   private readonly pids = new Set<number>();
 
-  add(batch: Pick<AccessBatch, 'footprint' | 'events' | 'newPages'>, accesses: number): void {
-    this.accesses += accesses;
+  /** `originals` are the accesses that those of a reduced batch stand for. */
+  add(batch: Pick<AccessBatch, 'footprint' | 'events' | 'newPages'>, accesses: number, originals?: number): void {
+    this.accesses += originals ?? accesses;
+    if (originals !== undefined) this.kept = (this.kept ?? 0) + accesses;
     this.footprint = batch.footprint;
     this.events += batch.events.length;
     const { owner } = batch.newPages;
@@ -162,7 +186,13 @@ export class Surveyor {
   }
 
   result(): Survey {
-    const { accesses, footprint, events } = this;
-    return { accesses, footprint, pids: [...this.pids].sort((a, b) => a - b), events };
+    const { accesses, kept, footprint, events } = this;
+    return {
+      accesses,
+      ...(kept !== undefined && { kept }),
+      footprint,
+      pids: [...this.pids].sort((a, b) => a - b),
+      events,
+    };
   }
 }

@@ -154,7 +154,10 @@ export interface ReplayBatch {
   footprint: number;
   /** Where it pays to have them; see landmarks.ts. */
   landmarks?: Uint8Array;
+  /** In a reduced trace: each access's place among the batch's original ones, and then the number of those. */
+  originalPlaces?: Float64Array;
   events: PlacedEvent[];
+  /** Of the original accesses. They are NaN for a part of a reduced batch, which cannot tell them. */
   totals: AccessTotals;
   details(): { offsets: ArrayLike<number> };
 }
@@ -181,6 +184,8 @@ export interface Paging {
 /** What takes a whole pass to learn. */
 export interface Survey {
   accesses: number;
+  /** How many of those a reduced trace has. */
+  kept?: number;
   footprint: number;
   /** Of the processes that make an access, ascending. */
   pids: number[];
@@ -196,6 +201,12 @@ export interface Recorded {
   skipped: number;
 }
 
+/** A reduced trace has only the landmarks of the original: enough for a memory of `minFrames` or more. */
+export interface Reduced {
+  minFrames: number;
+  kept: number;
+}
+
 /** A trace that can be read once, from start to end. */
 export interface Trace {
   name: string;
@@ -208,7 +219,8 @@ export interface Trace {
   records(): AsyncIterable<RecordBatch>;
   /** Accesses that are stored ready for this paging, with their survey if that is stored too. */
   ready?(paging: Paging): { batches: AsyncIterable<AccessBatch>; survey?: Survey } | undefined;
-  /** On a stream, these two are complete only at its end. */
+  /** On a stream, these three are complete only at its end. */
+  reduced?(): Reduced | undefined;
   recorded?(): Recorded | undefined;
   symbols?(): Promise<Symbols | undefined>;
   /** A file from which it can be read again, at little cost. */

@@ -68,6 +68,7 @@ export class Repager {
       codes: this.codes.subarray(0, count),
       newPages: this.pages.columnsFrom(known),
       footprint: this.pages.count,
+      originalPlaces: stored.originalPlaces,
       events,
       totals,
       details: () => this.detailsOf(stored, merged),

@@ -17,6 +17,7 @@ export interface StoredBlock {
   totals: AccessTotals;
   codes: Extent;
   landmarks?: Extent;
+  originalPlaces?: Extent;
   newPages: Extent;
   events?: Extent;
   offsets?: Extent;
@@ -67,6 +68,7 @@ export async function storeAccesses(
       newPageCount: batch.newPages.low.length,
       codes: spill.keep(codes),
       landmarks: landmarks && spill.keep(landmarks),
+      originalPlaces: batch.originalPlaces && spill.keep(batch.originalPlaces),
       newPages: spill.keep(joinKeyColumns(batch.newPages)),
       events: batch.events.length > 0 ? spill.keep(serialize(batch.events)) : undefined,
       offsets: offsets && spill.keep(offsets),
@@ -90,6 +92,7 @@ export async function* storedBatches({ blocks, pageBits }: StoredAccesses): Asyn
     yield {
       codes: readCodes(block, codeReader),
       landmarks: block.landmarks && new Uint8Array(new ExtentReader().read(block.landmarks)),
+      originalPlaces: block.originalPlaces && new Float64Array(new ExtentReader().read(block.originalPlaces)),
       newPages: readNewPages(block, pageReader),
       footprint: block.footprint,
       events: block.events ? deserialize(new Uint8Array(new ExtentReader().read(block.events))) : [],

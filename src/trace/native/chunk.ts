@@ -7,12 +7,15 @@ import type { Expander } from './expander.js';
 import { expand } from './expansion.js';
 import type { ChunkSummary, Column } from './layout.js';
 import { PathDecoder } from './path.js';
+import { originalPlacesOf, SKIP_BYTES } from './skips.js';
 import { Damage, readChunkSummary, readEvents, readLabels } from './values.js';
 
 /** A chunk whose checksum holds, with its columns still compressed. */
 export class Chunk {
   readonly summary: ChunkSummary;
+  /** Those that it has, and those that it stands for. */
   readonly accesses: number;
+  readonly originalAccesses: number;
   readonly footprint: number;
   readonly columns = new Map<string, Packed>();
   /** Its codes, if another thread has made them. */
@@ -22,7 +25,8 @@ export class Chunk {
     if (payload.length < 4) throw new Damage('the chunk is too short');
     let position = 4 + payload.readUInt32LE(0);
     this.summary = readChunkSummary(payload.subarray(4, position));
-    this.accesses = this.summary.read + this.summary.write + this.summary.fetch;
+    this.originalAccesses = this.summary.read + this.summary.write + this.summary.fetch;
+    this.accesses = this.summary.kept ?? this.originalAccesses;
     this.footprint = footprintBefore + this.summary.newPages;
     for (const [name, length, inflatedLength] of this.summary.columns) {
       this.columns.set(name, { name, bytes: payload.subarray(position, position + length), inflatedLength });
@@ -93,6 +97,7 @@ export class ChunkDecoder {
     return {
       codes,
       landmarks: columns.has('landmarks') ? this.reader.array(Uint8Array, chunk.column('landmarks')) : undefined,
+      originalPlaces: chunk.summary.kept === undefined ? undefined : this.originalPlacesOf(chunk),
       newPages: splitKeyColumns(this.reader.array(Int32Array, chunk.column('pages'), newPages * 3)),
       footprint,
       events: events ? readEvents(this.inflater.inflate(events).slice(), accesses) : [],
@@ -100,6 +105,12 @@ export class ChunkDecoder {
       details,
       joins: () => (this.listsJoins ? described(() => this.joinsOf(chunk)) : joinsOf(details(), accesses)),
     };
+  }
+
+  private originalPlacesOf(chunk: Chunk): Float64Array {
+    const places = originalPlacesOf(this.reader.bytes(Uint8Array, chunk.column('skips'), SKIP_BYTES * chunk.accesses));
+    if (places[chunk.accesses] === chunk.originalAccesses) return places;
+    throw new Damage('its skips do not add up to its accesses');
   }
 
   private joinsOf(chunk: Chunk): Int32Array {

@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import type { AccessTotals, Paging, Survey, Unit } from '../model.js';
 
-export const VERSION = 2;
+export const VERSION = 3;
 export const PREAMBLE_BYTES = 12;
 export const BLOCK_HEADER_BYTES = 16;
 export const TRAILER_BYTES = 16;
@@ -16,6 +16,8 @@ export interface Header {
   unit: Unit;
   /** Of a recording. */
   command?: string[];
+  /** Of a reduced trace. */
+  minFrames?: number;
 }
 
 export type Column =
@@ -32,6 +34,7 @@ export type Column =
   | 'distances'
   | 'farPages'
   | 'steps'
+  | 'skips'
   | 'joins'
   | 'events'
   | 'labels';
@@ -39,6 +42,8 @@ export type Column =
 export interface ChunkSummary extends AccessTotals {
   /** Accesses in the chunks before this one. */
   first: number;
+  /** In a reduced trace: the accesses that the chunk has. The totals are those of the original. */
+  kept?: number;
   newPages: number;
   /** The columns follow in this order. Version 1 gives no inflated lengths. */
   columns: [name: string, length: number, inflatedLength?: number][];

@@ -7,6 +7,7 @@ import { type ByteStream, startsWith } from '../bytes/byte-stream.js';
 import type { Input } from '../bytes/input.js';
 import type { AccessBatch, Trace, Warn } from '../model.js';
 import { recordsOf } from '../records.js';
+import { checkPagingOfReduced, needsFullTrace } from '../reduced.js';
 import { Repager } from '../repage.js';
 import type { Symbols } from '../symbols.js';
 import { Chunk, ChunkDecoder } from './chunk.js';
@@ -62,6 +63,7 @@ class NativeReader {
   /** Known from the start for a file, and otherwise at the end. */
   index?: Index;
   private version = VERSION;
+  private isReduced = false;
   private symbolBlock?: Buffer;
   private expander?: Expander;
   private position = 0;
@@ -97,7 +99,9 @@ class NativeReader {
     }
     const { tag, payload } = await this.nextBlock();
     if (tag !== 'HEAD') throw new Damage('the header is missing');
-    return readHeader(payload);
+    const header = readHeader(payload);
+    this.isReduced = header.minFrames !== undefined;
+    return header;
   }
 
   /** Reads the index ahead of the chunks, so that a cut file is refused before a long replay. */
@@ -128,7 +132,8 @@ class NativeReader {
   }
 
   async *batches(fileBytes = 0): AsyncGenerator<AccessBatch> {
-    const expands = this.version > 1 && this.index && Expander.paysFor(this.index.accesses, fileBytes);
+    const expands =
+      this.version > 1 && this.index && Expander.paysFor(this.index.kept ?? this.index.accesses, fileBytes);
     this.expander = expands ? new Expander(CHUNKS_AHEAD.expanded) : undefined;
     try {
       yield* this.decoded(await inflaterFor(this.version), this.expander);
@@ -150,7 +155,7 @@ class NativeReader {
       } catch (error) {
         throw describe(error);
       }
-      surveyor.add(batch, batch.codes.length);
+      surveyor.add(batch, batch.codes.length, batch.originalPlaces?.at(-1));
       yield batch;
     }
     if (JSON.stringify({ ...this.index, ...surveyor.result() }) !== JSON.stringify(this.index)) {
@@ -193,7 +198,8 @@ class NativeReader {
       if (tag !== 'CHNK') throw new Damage('a block is of an unknown kind');
       const chunk = new Chunk(payload, footprint);
       if (chunk.summary.first !== accesses) throw new Damage('a chunk is missing or out of order');
-      accesses += chunk.accesses;
+      if ((chunk.summary.kept === undefined) === this.isReduced) throw new Damage('only part of the trace is reduced');
+      accesses += chunk.originalAccesses;
       footprint = chunk.footprint;
       yield chunk;
     }
@@ -235,7 +241,7 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
   const fail = (error: unknown): never => {
     throw reader.describe(error);
   };
-  const { unit, command } = await reader.header().catch(fail);
+  const { unit, command, minFrames } = await reader.header().catch(fail);
   if (input.file && !salvage) await reader.readIndexOf(input.file).catch(fail);
   const survey = reader.index;
   const batches = (): AsyncIterable<AccessBatch> =>
@@ -243,6 +249,7 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
   const ready: Trace['ready'] = (paging) => {
     const shift = unit === 'page' ? 0 : paging.pageBits - NATIVE_PAGING.pageBits;
     const split = paging.split || unit === 'page';
+    if (minFrames !== undefined) checkPagingOfReduced(input.name, { ...paging, split }, shift);
     if (paging.modifyTwice || shift < 0) return undefined;
     if (shift === 0 && split && paging.fetch) return { batches: batches(), survey };
     return { batches: repaged(batches(), new Repager(NATIVE_PAGING.pageBits, shift, { fetch: paging.fetch, split })) };
@@ -252,12 +259,15 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
     format: 'mmut',
     unit,
     labels: reader.labels,
-    records: () =>
-      recordsOf(
+    records() {
+      if (minFrames !== undefined) throw needsFullTrace(input.name, 'its accesses cannot be listed or joined');
+      return recordsOf(
         batches(),
         { pageBits: unit === 'page' ? 0 : NATIVE_PAGING.pageBits, join: true, sizes: true },
         input.name,
-      ),
+      );
+    },
+    reduced: () => (minFrames === undefined ? undefined : { minFrames, kept: reader.index?.kept ?? 0 }),
     ready,
     file: survey && input.name,
     recorded: () =>

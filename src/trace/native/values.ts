@@ -46,12 +46,15 @@ function textOf(value: unknown, what: string, most: number = LIMITS.nameLength):
 }
 
 export function readHeader(bytes: Uint8Array): Header {
-  const { unit, command } = fieldsOf(unpackValue(bytes), 'the header');
+  const { unit, command, minFrames } = fieldsOf(unpackValue(bytes), 'the header');
   expect(unit === 'address' || unit === 'page', "the header's unit");
-  if (command === undefined) return { unit };
   return {
     unit,
-    command: listOf(command, 'the command').map((word) => textOf(word, 'a word of the command', LIMITS.lineBytes)),
+    minFrames: minFrames === undefined ? undefined : countOf(minFrames, 'the least number of frames', LIMITS.frames),
+    command:
+      command === undefined
+        ? undefined
+        : listOf(command, 'the command').map((word) => textOf(word, 'a word of the command', LIMITS.lineBytes)),
   };
 }
 
@@ -59,7 +62,8 @@ export function readChunkSummary(bytes: Uint8Array): ChunkSummary {
   const fields = fieldsOf(unpackValue(bytes), "the chunk's summary");
   const count = (key: string, most?: number): number => countOf(fields[key], `the chunk's "${key}"`, most);
   const [read, write, fetch] = [count('read'), count('write'), count('fetch')];
-  const accesses = countOf(read + write + fetch, "the chunk's number of accesses", LIMITS.chunkAccesses);
+  const kept = fields.kept === undefined ? undefined : count('kept', read + write + fetch);
+  const accesses = countOf(kept ?? read + write + fetch, "the chunk's number of accesses", LIMITS.chunkAccesses);
   const columns = listOf(fields.columns, 'the list of columns').map((column): ChunkSummary['columns'][number] => {
     const [name, length, inflated] = listOf(column, 'a column');
     return [
@@ -69,16 +73,19 @@ export function readChunkSummary(bytes: Uint8Array): ChunkSummary {
     ];
   });
   const newPages = count('newPages', accesses);
-  return { first: count('first'), read, write, fetch, storedBytes: count('storedBytes'), newPages, columns };
+  return { first: count('first'), read, write, fetch, storedBytes: count('storedBytes'), kept, newPages, columns };
 }
 
 export function readIndex(bytes: Uint8Array): Index {
   const fields = fieldsOf(unpackValue(bytes), 'the index');
   const chunks = listOf(fields.chunks, 'the list of chunks').map((offset) => countOf(offset, "a chunk's offset"));
-  const accesses = countOf(fields.accesses, 'the number of accesses', chunks.length * LIMITS.chunkAccesses);
+  const most = chunks.length * LIMITS.chunkAccesses;
+  const kept = fields.kept === undefined ? undefined : countOf(fields.kept, 'the number of kept accesses', most);
+  const accesses = countOf(fields.accesses, 'the number of accesses', kept === undefined ? most : undefined);
   return {
     accesses,
-    footprint: countOf(fields.footprint, 'the number of pages', Math.min(accesses, LIMITS.pages)),
+    kept,
+    footprint: countOf(fields.footprint, 'the number of pages', Math.min(kept ?? accesses, LIMITS.pages)),
     pids: listOf(fields.pids, 'the list of processes').map((pid) => countOf(pid, 'a process id', LIMITS.processId)),
     events: countOf(fields.events, 'the number of events'),
     chunks,

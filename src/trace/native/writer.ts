@@ -3,7 +3,7 @@ import { Packr } from 'msgpackr';
 import { bytesOf } from '../../support/arrays.js';
 import { checkLimit, LIMITS } from '../../support/limits.js';
 import { joinsOf, Surveyor } from '../accesses.js';
-import type { PlacedEvent, Recorded, ReplayBatch, Survey, Trace } from '../model.js';
+import type { AccessBatch, Codes, PlacedEvent, Recorded, ReplayBatch, Survey, Trace } from '../model.js';
 import { pageRecords } from '../pager.js';
 import { joinKeyColumns } from '../stored.js';
 import type { Symbols } from '../symbols.js';
@@ -22,6 +22,7 @@ import {
 import { MAGIC } from './magic.js';
 import { Packer, type RawChunk } from './packer.js';
 import { RemotePacker } from './remote-packer.js';
+import { packSkips } from './skips.js';
 import { loadZstd } from './zstd.js';
 
 /** A recording is bound by compression, so it takes a lower level than a conversion does. */
@@ -33,6 +34,28 @@ const WORTH_A_THREAD = 4_000_000;
 export interface NewChunk extends RawChunk, Pick<ReplayBatch, 'newPages' | 'events' | 'totals'> {
   joins: Int32Array;
   labels?: string[];
+  /** In a reduced trace: how many accesses were dropped just before each of these. The totals count those too. */
+  skips?: Uint32Array;
+}
+
+/** A chunk of landmarks, which ends where a window does. `offsets` may be 0 for all but invalid accesses. */
+export function reducedChunk({
+  codes,
+  offsets,
+  ...rest
+}: Pick<NewChunk, 'totals' | 'newPages' | 'footprint' | 'events' | 'labels'> & {
+  codes: Codes;
+  offsets: ArrayLike<number>;
+  skips: Uint32Array;
+}): NewChunk {
+  const { length } = codes;
+  const details = {
+    offsets: Float64Array.from(offsets),
+    sizes: new Uint32Array(length),
+    marks: new Uint8Array(length),
+  };
+  const columns = { details: new DetailsCodec().pack(codes, rest.footprint, details) };
+  return { ...rest, accesses: length, content: { codes }, joins: new Int32Array(0), columns };
 }
 
 const valuePacker = new Packr({ useRecords: false, variableMapSize: true });
@@ -72,18 +95,25 @@ export class NativeWriter {
   }
 
   add(chunk: NewChunk): void {
-    const { accesses, footprint, content, newPages, totals, events, joins, labels = [] } = chunk;
+    const { accesses, footprint, content, newPages, totals, events, joins, skips, labels = [] } = chunk;
+    const originals = totals.read + totals.write + totals.fetch;
     const columns = {
       pages: joinKeyColumns(newPages),
       ...chunk.columns,
+      skips: skips && packSkips(skips),
       joins: joins.length > 0 ? joins : undefined,
       events: events.length > 0 ? packEvents(events) : undefined,
       labels: labels.length > 0 ? packValue(labels) : undefined,
     };
     const raw = { accesses, footprint, content, columns };
-    const summary = { first: this.accesses, ...totals, newPages: newPages.low.length };
-    this.accesses += accesses;
-    this.surveyor.add(chunk, accesses);
+    const summary = {
+      first: this.accesses,
+      ...totals,
+      ...(skips && { kept: accesses }),
+      newPages: newPages.low.length,
+    };
+    this.accesses += originals;
+    this.surveyor.add(chunk, accesses, skips && originals);
     if (this.accesses > WORTH_A_THREAD && availableParallelism() > 1)
       this.remote ??= new RemotePacker(this.packer, this.level);
     const packed = this.remote?.isReady ? this.remote.start(raw) : undefined;
@@ -139,28 +169,34 @@ export class NativeWriter {
   }
 }
 
+function plainChunk(batch: AccessBatch, codec: DetailsCodec): NewChunk {
+  const { codes, footprint } = batch;
+  const details = batch.details();
+  const columns = { details: codec.pack(codes, footprint, details) };
+  return { ...batch, accesses: codes.length, content: { codes }, joins: joinsOf(details, codes.length), columns };
+}
+
 /** Streams any trace out as .mmut, and returns its survey. */
 export async function writeNative(
-  trace: Pick<Trace, 'unit' | 'labels' | 'records' | 'recorded' | 'symbols'>,
+  trace: Pick<Trace, 'unit' | 'labels' | 'records' | 'ready' | 'recorded' | 'symbols'>,
   write: (bytes: Uint8Array) => void,
-  { chunkAccesses = LIMITS.chunkAccesses }: { chunkAccesses?: number } = {},
+  {
+    chunkAccesses = LIMITS.chunkAccesses,
+    reducer,
+  }: { chunkAccesses?: number; reducer?: { minFrames: number; reduce(batch: AccessBatch): NewChunk } } = {},
 ): Promise<Survey> {
   const writer = await NativeWriter.open(
-    { unit: trace.unit, command: trace.recorded?.()?.command },
+    { unit: trace.unit, command: trace.recorded?.()?.command, minFrames: reducer?.minFrames },
     LEVELS.converting,
     write,
   );
   const codec = new DetailsCodec();
   let labelsWritten = 0;
   try {
-    for await (const batch of pageRecords(trace.records(), NATIVE_PAGING, trace.unit, chunkAccesses)) {
-      const details = batch.details();
+    const stored = reducer && trace.ready?.(NATIVE_PAGING)?.batches;
+    for await (const batch of stored ?? pageRecords(trace.records(), NATIVE_PAGING, trace.unit, chunkAccesses)) {
       writer.add({
-        ...batch,
-        accesses: batch.codes.length,
-        content: { codes: batch.codes },
-        joins: joinsOf(details, batch.codes.length),
-        columns: { details: codec.pack(batch.codes, batch.footprint, details) },
+        ...(reducer?.reduce(batch) ?? plainChunk(batch, codec)),
         labels: trace.labels.slice(labelsWritten),
       });
       labelsWritten = trace.labels.length;
