@@ -23,6 +23,8 @@ export class Mmu {
   readonly huge: HugeEntries;
   /** Each hears of every access that is translated here, before it sets any bit. */
   readonly observers: ((page: Page, kind: number) => void)[] = [];
+  /** Hears of each access that misses in the TLB, if there is a TLB. */
+  onMiss?: () => void;
   /** Also the number of TLB misses. */
   walks = 0;
   private readonly hitSetsAccessed: boolean;
@@ -76,6 +78,7 @@ export class Mmu {
   countInvalid(kind: number): void {
     this.tlb.countFault(kind);
     this.countWholeWalks(1);
+    this.onMiss?.();
   }
 
   /** Counts walks that use no cache. */
@@ -124,6 +127,7 @@ export class Mmu {
   private walk(page: Page): void {
     this.walks++;
     this.walker.countWalk(page);
+    this.onMiss?.();
   }
 
   private announce(page: Page, kind: number): void {

@@ -12,6 +12,7 @@ import { allPagesOf, canOutgrowFootprint, openWorkload, spillFor, type Workload 
 
 export interface ReplayHooks
   extends Pick<SimulationConfig, 'readOrigin' | 'policyParts' | 'tellsEveryHit' | 'isPlain'> {
+  beforeReading?(): Promise<void>;
   /** Called with the machine before its first access. */
   attach?(simulation: Simulation): Watcher | undefined;
   afterBatch?(): void;
@@ -169,6 +170,7 @@ export async function replayTrace(
   const wants = { lookAhead: policy.needs === 'future', offsets: hooks.offsets, manyReplays: replaysTwice };
   const spill = spillFor(settings, wants);
   try {
+    await hooks.beforeReading?.();
     const workload = await openWorkload(trace, settings, spill, wants);
     const replayed = await replayWorkload(workload, settings, policy, hooks);
     if (replaysTwice && !replayed.report.stopped) await addSavings(replayed.report, workload, settings, policy, hooks);

@@ -80,6 +80,8 @@ export class Simulation {
   invalidAccesses: Report['invalidAccesses'] = [];
   readonly killed: number[] = [];
   stopped: Report['stopped'] = null;
+  /** Each hears of an event before it is applied. */
+  readonly eventObservers: ((event: TraceEvent) => void)[] = [];
   private readonly plain: PlainLoop;
   private readonly shortcuts?: Shortcuts;
   private readonly dead = new Set<number>();
@@ -200,9 +202,13 @@ export class Simulation {
     return this.kernel.spaces.addressOf(this.codes[time - this.batchStart] >> KIND_BITS) + BigInt(this.offsetAt(time));
   }
 
-  private offsetAt(time: number): number {
+  currentOffsets(): ArrayLike<number> {
     this.offsets ??= this.batch?.details().offsets ?? [];
-    return this.offsets[time - this.batchStart];
+    return this.offsets;
+  }
+
+  private offsetAt(time: number): number {
+    return this.currentOffsets()[time - this.batchStart];
   }
 
   private placeOf(time: number): AccessPlace {
@@ -223,6 +229,7 @@ export class Simulation {
   private *apply(event: TraceEvent): Generator<void> {
     const { dead, calls } = this;
     this.settle();
+    for (const observer of this.eventObservers) observer(event);
     if (event.type === 'switch' || !dead.has(calls.running)) {
       yield* calls.apply(event, this.position);
     } else if (event.type === 'fork') dead.add(event.pid);

@@ -24,8 +24,11 @@ export const MESSAGES = [
   'fileGone',
   'segmentGone',
   'withheld',
+  'source',
 ] as const;
 export const FIRST_BLOCK = 32;
+
+export const SOURCES = ['line', 'stub', 'unread'] as const;
 
 export const MAP_FLAGS = { shared: 1, isFile: 2, systemV: 4, heap: 8, stack: 16, populate: 32, huge: 64, atStart: 128 };
 

@@ -7,7 +7,7 @@ import { FileNames } from './file-names.js';
 import { Lifetimes } from './lifetimes.js';
 import { effectiveRights, eventOf } from './mapping-events.js';
 import { type Process, Processes } from './processes.js';
-import { Message } from './protocol.js';
+import { Message, SOURCES } from './protocol.js';
 
 /** The words of a block's message before its accesses. */
 const BLOCK_HEAD_WORDS = 8;
@@ -47,6 +47,9 @@ export class ToolStream {
       case 'block':
         this.define(message, process);
         break;
+      case 'source':
+        this.addSource(message);
+        break;
       case 'access':
         builder.addRecord(message.number(0), message.words[3], message.words[2], message.number(2));
         break;
@@ -78,6 +81,14 @@ export class ToolStream {
     }
   }
 
+  private addSource(message: Message): void {
+    const symbols = this.symbols.of(this.names.nameOf('', message.identity(0)));
+    const [start, size, source] = [message.number(2), message.number(3), SOURCES[message.number(4)]];
+    if (source === 'line') symbols.lines.add([start, size, message.text, message.number(5)]);
+    else if (source === 'stub') symbols.stubs.add([start, size]);
+    else symbols.unread = true;
+  }
+
   private define(message: Message, { translations }: Process): void {
     const accesses = message.words.subarray(BLOCK_HEAD_WORDS);
     const isFetch = (_: number, at: number): boolean => at % 4 === 0 && (accesses[at] & 0xff) === FETCH;
@@ -91,6 +102,8 @@ export class ToolStream {
     const [, name, offset = 0] = FUNCTION_AND_OFFSET.exec(text) ?? [];
     const start = message.number(3);
     const file = this.names.nameOf('', message.identity(1));
-    this.symbols.add(file, name, start - Number(offset), start + ((end - accesses[first + 2]) | 0));
+    this.symbols
+      .of(file)
+      .functions.add([start - Number(offset), Number(offset) + ((end - accesses[first + 2]) | 0), name]);
   }
 }

@@ -1,6 +1,7 @@
-// The tables that say where faults and write-backs come from, for the terminal and the page alike.
+// The tables that say where faults, write-backs and TLB misses come from, for the terminal and the page alike.
 import type { FaultCounts, Report, WriteCounts } from '../machine/report.js';
-import type { FunctionCounts } from '../study/functions.js';
+import type { FunctionName, NoSymbol, SiteCounts } from '../study/blame/functions.js';
+import { sum } from '../support/arrays.js';
 import { formatCount, formatSize } from '../support/units.js';
 
 /** The first row has the headings. */
@@ -33,28 +34,67 @@ function byFaults<T extends Counted>(
   };
 }
 
-function functionTables(functions: FunctionCounts[]): BlameTable[] {
-  const place = ({ name, file }: FunctionCounts): string[] => [name ?? '(no symbol)', file];
-  const faulting = functions.filter(({ faults }) => faults.total > 0);
-  const storing = functions.filter(({ writeBacks }) => writeBacks > 0).sort((a, b) => b.writeBacks - a.writeBacks);
+const NO_SYMBOL_WORDS: Record<NoSymbol, string> = {
+  stripped: 'stripped file',
+  unlisted: 'not in its symbols',
+  unread: 'unreadable symbols',
+  stub: 'PLT stub',
+  madeAtRunTime: 'made at run time',
+  recorder: "valgrind's code",
+  noSymbols: 'trace has no symbols',
+  noMappings: 'trace has no mappings',
+  noFetch: 'nothing fetched yet',
+};
+
+const nameOf = ({ name, noSymbol }: FunctionName): string => name ?? `(${noSymbol && NO_SYMBOL_WORDS[noSymbol]})`;
+
+/** A row for each function and caller, with the line that counts most. Columns that would be empty are left out. */
+function functionTable(
+  title: string,
+  heading: string,
+  sites: SiteCounts[],
+  columns: Record<string, (site: SiteCounts) => number>,
+): BlameTable {
+  const counts = Object.values(columns);
+  const weight = (...some: SiteCounts[]): number => sum(some.flatMap((site) => counts.map((count) => count(site))));
+  const groups = new Map<string, SiteCounts[]>();
+  for (const site of sites.filter((one) => weight(one) > 0).sort((a, b) => weight(b) - weight(a))) {
+    const key = JSON.stringify([site, site.caller].map((place) => place && [nameOf(place), place.file]));
+    if (!groups.get(key)?.push(site)) groups.set(key, [site]);
+  }
+  const rows = [...groups.values()]
+    .sort((a, b) => weight(...b) - weight(...a))
+    .map((group) => {
+      const [{ caller, ...own }] = group;
+      const callerName = caller ? (caller.name ?? `${caller.file} ${nameOf(caller)}`) : '';
+      const figures = counts.map((count) => formatCount(sum(group.map(count))));
+      return [nameOf(own), own.file, callerName, (caller ?? own).line ?? '', ...figures];
+    });
+  const headings = [heading, 'In', 'Called by', 'Line', ...Object.keys(columns)];
+  const used = headings.map((_, column) => column).filter((column) => rows.some((row) => row[column] !== ''));
+  return {
+    title,
+    rows: [headings, ...rows].map((row) => used.map((column) => row[column])),
+    textColumns: used.length - counts.length,
+  };
+}
+
+function functionTables(sites: SiteCounts[]): BlameTable[] {
   return [
-    {
-      title: 'Functions that fault most',
-      rows: [
-        ['Function', 'In', 'Minor', 'Major'],
-        ...faulting.map((one) => [...place(one), ...[one.faults.minor, one.faults.major].map(formatCount)]),
-      ],
-      textColumns: 2,
-    },
-    {
-      title: 'Functions whose stores cause the most write-backs',
-      rows: [['Stores of', 'In', 'Write-backs'], ...storing.map((one) => [...place(one), formatCount(one.writeBacks)])],
-      textColumns: 2,
-    },
+    functionTable('Functions that fault most', 'Function', sites, {
+      Minor: ({ faults }) => faults.minor,
+      Major: ({ faults }) => faults.major,
+    }),
+    functionTable('Functions whose stores cause the most write-backs', 'Stores of', sites, {
+      'Write-backs': ({ writeBacks }) => writeBacks,
+    }),
+    functionTable('Functions that miss most in the TLB', 'Accesses of', sites, {
+      'TLB misses': ({ tlbMisses }) => tlbMisses ?? 0,
+    }),
   ].filter(({ rows }) => rows.length > 1);
 }
 
-export function blameTables({ processes, mappings, regions }: Report, functions: FunctionCounts[] = []): BlameTable[] {
+export function blameTables({ processes, mappings, regions }: Report, sites: SiteCounts[] = []): BlameTable[] {
   const owner = (pid: number): string => (processes.length > 1 ? `${pid}: ` : '');
   const hasNames = mappings.length > 1 && mappings.some(({ name }) => name !== '[memory]');
   const hasRegions = regions.length > 1 || regions.some(({ maker }) => maker !== null);
@@ -70,6 +110,6 @@ export function blameTables({ processes, mappings, regions }: Report, functions:
         `${owner(pid)}${formatSize(size)} at ${start}`,
         maker ?? '',
       ]),
-    ...functionTables(functions),
+    ...functionTables(sites),
   ].filter((table) => table !== false);
 }

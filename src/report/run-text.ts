@@ -1,6 +1,6 @@
 import { CAUSES, classOf, type FaultClass } from '../kernel/ledger.js';
 import type { Report } from '../machine/report.js';
-import type { FunctionCounts } from '../study/functions.js';
+import type { Blame } from '../study/blame/functions.js';
 import { ratio } from '../support/arrays.js';
 import { shellCommand } from '../support/shell.js';
 import {
@@ -161,7 +161,7 @@ function invalidLines({ invalidAccesses, faults }: Report): string[] {
   ];
 }
 
-export function renderRun(report: Report & { functions?: FunctionCounts[] }, speed?: Speed, notes?: string[]): string {
+export function renderRun(report: Report & Partial<Blame>, speed?: Speed, notes?: string[]): string {
   const { trace } = report;
   return paragraphs(
     [
@@ -174,7 +174,7 @@ export function renderRun(report: Report & { functions?: FunctionCounts[] }, spe
     describeStop(report),
     alignColumns([...countRows(report), ...translationRows(report)], 'lrl'),
     timeLines(report, speed, notes),
-    ...blameTables(report, report.functions).map(blameLines),
+    ...blameTables(report, report.sites).map(blameLines),
     invalidLines(report),
   );
 }

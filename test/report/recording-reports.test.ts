@@ -75,9 +75,9 @@ test.each([
 ])('--functions blames a fault on its instruction, and a write-back on the store, %s', async (_, chunk, policy) => {
   const cwd = await folderWith({}, chunk);
   expect(cliJson(`run trace.mmut --frames 2 --functions --policy ${policy}`, { cwd }).functions).toEqual([
-    { name: 'scan', file: 'prog', faults: { total: 5, minor: 5, major: 0 }, writeBacks: 0 },
-    { name: 'fill', file: 'prog', faults: { total: 4, minor: 3, major: 1 }, writeBacks: 3 },
-    { name: null, file: 'prog', faults: { total: 1, minor: 0, major: 1 }, writeBacks: 0 },
+    { name: 'scan', file: 'prog', noSymbol: null, faults: { total: 5, minor: 5, major: 0 }, writeBacks: 0 },
+    { name: 'fill', file: 'prog', noSymbol: null, faults: { total: 4, minor: 3, major: 1 }, writeBacks: 3 },
+    { name: null, file: 'prog', noSymbol: 'unlisted', faults: { total: 1, minor: 0, major: 1 }, writeBacks: 0 },
   ]);
 });
 

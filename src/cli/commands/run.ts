@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Replayed } from '../../machine/replay.js';
 import { renderRun } from '../../report/run-text.js';
-import type { FunctionProfile } from '../../study/functions.js';
+import type { FunctionProfile } from '../../study/blame/functions.js';
 import type { Timeline } from '../../study/timeline.js';
 import { MmulabError } from '../../support/errors.js';
 import { formatSize } from '../../support/units.js';
@@ -25,45 +25,48 @@ async function run(names: string[], flags: Flags & { functions?: boolean }): Pro
   if (flags.functions && flags.fetch === false)
     throw new MmulabError('--functions finds the code by its fetches; leave out --no-fetch');
   const timelines = (flags.html ?? flags.svg) === undefined ? undefined : await import('../../study/timeline.js');
-  const profiles = flags.functions || timelines ? await import('../../study/functions.js') : undefined;
+  const profiles = flags.functions || timelines ? await import('../../study/blame/functions.js') : undefined;
   let timeline: Timeline | undefined;
   let profile: FunctionProfile | undefined;
   let symbols: Symbols | undefined;
   const replayed = await replayGiven(source, flags, (trace) => {
     const blames = flags.functions || (profiles && flags.fetch !== false && trace.recorded?.() !== undefined);
+    const readSymbols = async (): Promise<void> => {
+      if (blames) symbols ??= await trace.symbols?.();
+    };
     return {
       offsets: blames,
       measuresSavings: true,
       attach(machine) {
         timeline = timelines && new timelines.Timeline(machine);
-        if (profiles && blames) profile = new profiles.FunctionProfile(machine);
+        if (profiles && blames) profile = new profiles.FunctionProfile(machine, symbols);
         return undefined;
       },
       afterBatch() {
         timeline?.noteBatch();
         profile?.noteBatch();
       },
-      async beforeClosing() {
-        if (blames) symbols = await trace.symbols?.();
-      },
+      beforeReading: readSymbols,
+      // A stream has them only at its end.
+      beforeClosing: readSymbols,
     };
   });
   const { simulation, stored } = replayed;
   const seconds = (performance.now() - started) / 1000;
   const speed = { seconds, accessesPerSecond: simulation.position / seconds, ...stored };
-  const [history, functions] = [timeline, profile?.list(symbols)];
+  const [history, blame] = [timeline, profile?.list(symbols)];
   if (flags.functions && !symbols)
     warn(`${replayed.report.trace?.name} has no symbols; mmulab record keeps those that a program has`);
   if (history)
     await writePage(flags, async (command) =>
       (await import('../../report/html/run-page.js')).runPage(
-        { ...replayed.report, functions },
+        { ...replayed.report, ...blame },
         history,
         simulation.position,
         command,
       ),
     );
-  const report = flags.functions ? { ...replayed.report, functions } : replayed.report;
+  const report = flags.functions ? { ...replayed.report, ...blame } : replayed.report;
   printFitted(flags.json, { ...report, speed }, () => renderRun(report, speed, storageNotes(replayed)));
 }
 
@@ -78,6 +81,6 @@ export function addRun(program: Command): void {
       'run --refs 7,0,1,2,0,3,0,4 --frames 3',
     ],
   );
-  command.option('--functions', 'list the functions that fault most, and whose stores cause the most write-backs');
+  command.option('--functions', 'list the functions and lines that cause the most faults, write-backs and TLB misses');
   addReplayOptions(addFigureOptions(command)).action(run);
 }

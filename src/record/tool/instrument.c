@@ -179,7 +179,8 @@ static void add_statement(IRStmt *statement, IRTypeEnv *types) {
 
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout, const VexGuestExtents *extents,
                  const VexArchInfo *host, IRType guest_word, IRType host_word) {
-  (void)closure, (void)layout, (void)extents, (void)host, (void)guest_word, (void)host_word;
+  (void)closure, (void)layout, (void)host, (void)guest_word, (void)host_word;
+  send_sources(in, extents);
   current.out = deepCopyIRSBExceptStmts(in);
   Int next = 0;
   // What comes before the first instruction is valgrind's own.

@@ -32,10 +32,12 @@ typedef enum {
   FILE_GONE,    // watch
   SEGMENT_GONE, // id
   WITHHELD,     // start, size, rights, the fork's serial, whether the child gets zeros in its place
+  SOURCE,       // device, inode, file offset, size, a Source, line; text: the source file
   FIRST_BLOCK = 32
 } Message;
 
 typedef enum { READ, WRITE, FETCH, MODIFY } Kind;
+typedef enum { LINE, STUB, UNREAD } Source;
 typedef enum { SHARED = 1, IS_FILE = 2, SYSTEM_V = 4, HEAP = 8, STACK = 16, POPULATE = 32, HUGE = 64, AT_START = 128 } MapFlag;
 
 // Stands for the address of a conditional access that was not made.
@@ -58,6 +60,9 @@ void send_message(Message message, const HChar *text, const ULong *fields, UInt 
 // refusals.c
 Bool is_past_file_end(Addr address);
 Bool send_suspect_access(Kind kind, Addr address, SizeT size);
+
+// sources.c
+void send_sources(const IRSB *code, const VexGuestExtents *extents);
 
 // instrument.c
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout, const VexGuestExtents *extents,

@@ -1,6 +1,6 @@
 import { CAUSES, classOf } from '../../kernel/ledger.js';
 import type { Report } from '../../machine/report.js';
-import type { FunctionCounts } from '../../study/functions.js';
+import type { Blame } from '../../study/blame/functions.js';
 import { TIMELINE_SERIES, type Timeline } from '../../study/timeline.js';
 import { ratio } from '../../support/arrays.js';
 import { formatCount, formatPercent, formatTime, plural } from '../../support/units.js';
@@ -71,7 +71,7 @@ function addressMap(timeline: Timeline): Figure {
 }
 
 export function runPage(
-  report: Report & { functions?: FunctionCounts[] },
+  report: Report & Partial<Blame>,
   timeline: Timeline,
   length: number,
   command: string,
@@ -118,7 +118,7 @@ export function runPage(
         (ms) => formatTime(ms * 1e6),
       ),
     ],
-    tables: blameTables(report, report.functions).map((table) => ({
+    tables: blameTables(report, report.sites).map((table) => ({
       ...table,
       rows: table.rows.slice(0, TABLE_ROWS + 1),
     })),

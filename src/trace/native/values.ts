@@ -3,7 +3,7 @@
 import { Unpackr } from 'msgpackr/unpack-no-eval';
 import { LIMITS } from '../../support/limits.js';
 import { ADVICE, ALL_RIGHTS, type PlacedEvent, type TraceEvent } from '../model.js';
-import type { FunctionSymbol, Symbols } from '../symbols.js';
+import type { CodeRange, FunctionSymbol, SourceLine, Sources, Symbols } from '../symbols.js';
 import type { ChunkSummary, Header, Index } from './layout.js';
 
 const unpacker = new Unpackr({ useRecords: false, mapsAsObjects: true, structuredClone: false });
@@ -99,14 +99,33 @@ export function readLabels(bytes: Uint8Array): string[] {
   return listOf(unpackValue(bytes), 'the list of labels', LIMITS.labels).map((label) => textOf(label, 'a label'));
 }
 
-export function readSymbols(bytes: Uint8Array): Symbols {
-  const functionOf = (value: unknown): FunctionSymbol => {
-    const [start, size, name] = listOf(value, 'a symbol');
-    return [countOf(start, "a symbol's start"), countOf(size, "a symbol's size"), textOf(name, "a symbol's name")];
+function rangeOf(value: unknown): CodeRange<[]> {
+  const [start, size] = listOf(value, 'a symbol');
+  return [countOf(start, "a symbol's start"), countOf(size, "a symbol's size")];
+}
+
+function sourcesOf(value: unknown): Sources {
+  const { lines, stubs, unread } = fieldsOf(value, "a file's sources");
+  const lineOf = (line: unknown): SourceLine => {
+    const [, , file, number] = listOf(line, 'a source line');
+    return [...rangeOf(line), textOf(file, "a source file's name"), countOf(number, "a line's number")];
   };
+  return {
+    lines: listOf(lines, 'the list of source lines').map(lineOf),
+    stubs: listOf(stubs, 'the list of stubs').map(rangeOf),
+    unread: unread === true,
+  };
+}
+
+export function readSymbols(bytes: Uint8Array): Symbols {
+  const functionOf = (value: unknown): FunctionSymbol => [
+    ...rangeOf(value),
+    textOf(listOf(value, 'a symbol')[2], "a symbol's name"),
+  ];
   return listOf(unpackValue(bytes), 'the list of symbols').map((value) => {
-    const [file, functions] = listOf(value, "a file's symbols");
-    return [textOf(file, "a file's name"), listOf(functions, "a file's symbols").map(functionOf)];
+    const [file, functions, sources] = listOf(value, "a file's symbols");
+    const [name, list] = [textOf(file, "a file's name"), listOf(functions, "a file's symbols").map(functionOf)];
+    return sources === undefined ? [name, list] : [name, list, sourcesOf(sources)];
   });
 }
 
