@@ -39,7 +39,8 @@ async function run(names: string[], flags: Flags & { functions?: boolean }): Pro
       measuresSavings: true,
       attach(machine) {
         timeline = timelines && new timelines.Timeline(machine);
-        if (profiles && blames) profile = new profiles.FunctionProfile(machine, symbols);
+        if (profiles && blames)
+          profile = new profiles.FunctionProfile(machine, symbols, trace.reduced?.() !== undefined);
         return undefined;
       },
       afterBatch() {

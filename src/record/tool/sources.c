@@ -21,8 +21,8 @@ static Bool is_stub(const DebugInfo *info, Addr address) {
 }
 
 static void send_source(const NSegment *segment, Addr start, Addr end, Source source, const HChar *file, UInt line) {
-  ULong offset = start - segment->start + segment->offset;
-  SEND(SOURCE, VG_(basename)(file), segment->dev, segment->ino, offset, end - start, source, line);
+  ULong fields[] = {segment->dev, segment->ino, start - segment->start + segment->offset, end - start, source, line};
+  send_message(SOURCE, VG_(basename)(file), fields, sizeof fields / sizeof *fields);
 }
 
 static void send_lines(const NSegment *segment, const IRSB *code) {

@@ -89,15 +89,16 @@ export class FunctionProfile {
   private readonly knowsCallers: boolean;
   private readonly countsMisses: boolean;
 
-  /** Callers need the symbols, and the linker's stubs among them, before the replay. */
+  /** Callers need the symbols, and the linker's stubs among them, before the replay. They also need every access. */
   constructor(
     private readonly simulation: Simulation,
     symbols: Symbols = [],
+    isReduced = false,
   ) {
     const { ledger, mmu } = simulation.kernel;
     this.threads = new Threads(simulation, new CodeMap(simulation, symbols));
-    this.knowsCallers = symbols.some(([, , sources]) => sources !== undefined);
-    this.countsMisses = mmu.tlb.levels.length > 0;
+    this.knowsCallers = !isReduced && symbols.some(([, , sources]) => sources !== undefined);
+    this.countsMisses = !isReduced && mmu.tlb.levels.length > 0;
     const noteStore = (page: number): void => {
       this.dirtierByFrame.set(mmu.entries.frameOf(page), this.runningSite());
     };
