@@ -1,4 +1,4 @@
-import { warnOfRebuilds } from '../machine/rebuilds.js';
+import { warnOfCaveats } from '../machine/caveats.js';
 import { workersOf } from '../study/pool.js';
 import { analyse, type Comparison } from '../study/sweep/analysis.js';
 import { DIMENSIONS } from '../study/sweep/dimensions.js';
@@ -70,7 +70,7 @@ export async function runSweepOn(
       signal,
       open: async (name) => task.watch(await open(name)),
     });
-    warnOfRebuilds(
+    warnOfCaveats(
       results.flatMap((result) => ('report' in result ? result.report : [])),
       warn,
     );

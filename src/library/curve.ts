@@ -20,5 +20,5 @@ export function curve(source: TraceSource, options: CurveOptions = {}): Promise<
 /** @internal */
 export async function curveOf(source: Source, request: CurveRequest, task: Task): Promise<CurveResult> {
   const plan = await planCurve(request);
-  return runCurve(plan, task.watch(await source.open(request, task)), task.progress, task.signal);
+  return runCurve(plan, task.watch(await source.open(request, task)), task);
 }

@@ -1,6 +1,6 @@
 import { type PagingEvent, withEvents } from '../inspect/events.js';
+import { warnOfCaveats } from '../machine/caveats.js';
 import type { RunOptions } from '../machine/options.js';
-import { warnOfRebuilds } from '../machine/rebuilds.js';
 import { type Replayed, type ReplayHooks, replayTrace } from '../machine/replay.js';
 import type { Report } from '../machine/report.js';
 import { resolveSettings } from '../machine/settings.js';
@@ -50,6 +50,6 @@ export async function replaySource(
   // With `readOrigin`, the backing is not the user's own choice.
   if (settings.backing !== 'auto' && !hooks.readOrigin && replayed.simulation.kernel.spaces.hasMappings)
     task.warn(`--backing has no effect where a trace maps its own memory, as ${trace.name} does`);
-  warnOfRebuilds([replayed.report], task.warn);
+  warnOfCaveats([replayed.report], task.warn);
   return replayed;
 }

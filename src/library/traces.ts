@@ -1,5 +1,6 @@
 // Reading and writing traces.
 import type { NameWith, RunOptions } from '../machine/options.js';
+import { followRights } from '../machine/rights.js';
 import { resolveSettings } from '../machine/settings.js';
 import { MmulabError } from '../support/errors.js';
 import { refuseOverwrite } from '../support/output-file.js';
@@ -8,7 +9,9 @@ import { type Converted, convertTrace } from '../trace/convert/convert.js';
 import { joinTraces } from '../trace/convert/join.js';
 import { MODIFY, type RecordBatch, type Trace, type TraceEvent, WRITE } from '../trace/model.js';
 import { recordsOf } from '../trace/records.js';
-import { BOOLEAN, checkOptions, checkValue, TEXT, typesFor } from './option-types.js';
+import { Reducer } from '../trace/reduce.js';
+import { minFramesOf, needsFullTrace } from '../trace/reduced.js';
+import { BOOLEAN, checkOptions, checkValue, SCALAR, TEXT, typesFor } from './option-types.js';
 import { pathOf } from './paths.js';
 import { withShareRead } from './share-read.js';
 import { checkSource, checkSources, type Source, sourceNamed, type TraceSource } from './sources.js';
@@ -22,6 +25,9 @@ export interface ReadOptions extends Pick<RunOptions, NameWith<{ alsoFor: 'readi
 export interface WriteOptions extends ReadOptions {
   /** A format of `convert --to`. The default is the path's extension, or `mmut`. */
   to?: string;
+  /** Keeps only the accesses that can change a fault in `minFrames` frames or more, which is 256 unless given. */
+  reduce?: boolean;
+  minFrames?: number | string;
 }
 
 /** Accesses, as a replay counts them. The arrays are the caller's to keep. */
@@ -58,6 +64,7 @@ export async function* readTrace(source: TraceSource, options: ReadOptions = {})
   const { paging, window } = resolveSettings(checked);
   const trace = withShareRead(await checkSource(source).open(checked, task).catch(task.fail), window.limit);
   try {
+    if (trace.reduced?.()) throw needsFullTrace(trace.name, 'its accesses cannot be listed');
     const pageBits = trace.unit === 'page' ? 0 : paging.pageBits;
     const { batches } = accessesOf(task.watch(trace, trace.progress), { ...paging, pageBits }, window);
     for await (const records of recordsOf(batches, { pageBits, join: false, sizes: false }, trace.name)) {
@@ -80,7 +87,7 @@ export async function writeTrace(
 ): Promise<Converted> {
   checkValue('the path of writeTrace()', path, TEXT);
   if (path === '') throw new MmulabError('the path of writeTrace() is empty; name a file');
-  return runTask(options, { ...READ_TYPES, to: TEXT }, async (checked, task) =>
+  return runTask(options, { ...READ_TYPES, to: TEXT, reduce: BOOLEAN, minFrames: SCALAR }, async (checked, task) =>
     convertSources(checkSources(sources), path, checked, task),
   );
 }
@@ -93,6 +100,7 @@ export async function convertSources(
   task: Task,
 ): Promise<Converted> {
   const { paging, window } = resolveSettings(options);
+  const asked = minFramesOf(options);
   refuseOverwrite(
     output,
     inputs.flatMap(({ path }) => (path === undefined ? [] : pathOf(path))),
@@ -102,7 +110,10 @@ export async function convertSources(
     async (name) => withShareRead(await sourceNamed(inputs, name).open(options, task)),
   );
   const trace = withShareRead(joined, window.limit);
-  const conversion = { to: options.to, paging, limit: window.limit, warn: task.warn };
+  // A reduced trace stays so, and can be no better than it was.
+  const minFrames = Math.max(asked ?? 0, trace.reduced?.()?.minFrames ?? 0);
+  const reducer = minFrames > 0 ? new Reducer(minFrames, followRights(trace.unit)) : undefined;
+  const conversion = { to: options.to, reducer, paging, limit: window.limit, warn: task.warn };
   // A format that is refused leaves the trace open.
   return convertTrace(task.watch(trace, trace.progress), output, conversion).finally(() => trace.close());
 }

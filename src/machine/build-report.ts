@@ -5,6 +5,7 @@ import { groupBy, ratio, sum } from '../support/arrays.js';
 import { formatHex } from '../support/units.js';
 import { modelTime } from './model-time.js';
 import { OPTIONS, type OptionName } from './options.js';
+import { withoutUnknowns } from './reduced.js';
 import type { FaultCounts, Report, WriteCounts } from './report.js';
 import type { Simulation } from './simulation.js';
 import { tlbOf } from './tlb-report.js';
@@ -97,7 +98,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
   const { ledger, mmu, memory, swap } = simulation.kernel;
   const { read, write, fetch, storedBytes } = simulation.totals;
   const config = configOf(simulation);
-  const accesses = { total: read + write + fetch, read, write, fetch };
+  const accesses = { total: sum(simulation.accessesByPid.values()), read, write, fetch };
   const { faults, writeBacks: writes } = countsOf(ledger.accounts);
   const frames = stateOfFrames(simulation);
   const [stalled, background, onUnmap] = ledger.writesByReason;
@@ -120,7 +121,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
   const bytesWritten = writes.total * config.pageSize;
   // Sizes are known only by the batch, so the sum is no good once part of a batch was left out.
   const bytesStored = storedBytes > 0 && !simulation.stopped && simulation.skipped === 0 ? storedBytes : null;
-  return {
+  const report: Report = {
     schema: 1,
     ...(trace && { trace }),
     config,
@@ -157,4 +158,5 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
     skippedAccesses: simulation.skipped,
     stopped: simulation.stopped,
   };
+  return trace?.reduced ? withoutUnknowns(report) : report;
 }

@@ -3,8 +3,10 @@ import { chooseBuiltIn, type PolicyChoice } from '../policies/choice.js';
 import { MmulabError } from '../support/errors.js';
 import { plural } from '../support/units.js';
 import type { Survey, Trace } from '../trace/model.js';
+import { needsFullTrace } from '../trace/reduced.js';
 import { buildReport } from './build-report.js';
 import { Pacer } from './pacer.js';
+import { checkFramesOfReduced, checkMachineOfReduced, onOriginalClock } from './reduced.js';
 import type { Report } from './report.js';
 import type { FrameRequest, Settings } from './settings.js';
 import { Simulation, type SimulationConfig, type Watcher } from './simulation.js';
@@ -60,9 +62,10 @@ async function framesForAll(
   };
   // Only the count of frames matters here, so the entries may be wider than the architecture's.
   const geometry = { ...settings.geometry, format: { ...settings.geometry.format, physicalBits: 64 } };
+  const unchecked = { ...workload, trace: { ...workload.trace, reduced: undefined } };
   const tryWith = async (frames: number): Promise<Kernel> =>
     (
-      await replayWorkload(workload, { ...trial, frames, geometry }, chooseBuiltIn('fifo'), {
+      await replayWorkload(unchecked, { ...trial, frames, geometry }, chooseBuiltIn('fifo'), {
         progress: hooks.progress,
       })
     ).simulation.kernel;
@@ -109,10 +112,14 @@ export async function replayWorkload(
 ): Promise<Replayed> {
   const { survey, prepared } = workload;
   const lookAhead = policy.needs === 'future' ? prepared?.lookAhead : undefined;
-  const simulation = new Simulation({
-    settings,
-    policy,
-    frames: await resolveFrames(workload, settings, policy, hooks),
+  const { trace } = workload;
+  checkMachineOfReduced(trace, settings, policy);
+  const frames = await resolveFrames(workload, settings, policy, hooks);
+  if (settings.frames !== 'all') checkFramesOfReduced(trace, { ...settings, frames }, settings.sizeOption);
+  const simulation: Simulation = new Simulation({
+    settings: trace.reduced ? { ...settings, tlbLevels: [] } : settings,
+    policy: trace.reduced ? onOriginalClock(policy, (time) => simulation.originalTimeOf(time)) : policy,
+    frames,
     quotas: settings.local && survey && quotasFor(settings.local, survey),
     footprint: survey?.footprint,
     lookAhead,
@@ -124,13 +131,14 @@ export async function replayWorkload(
   // Taking every page up front keeps the machine's ids equal to those of the look-ahead.
   if (lookAhead) for (const [keys, end] of allPagesOf(lookAhead)) simulation.ids.adopt(keys, end);
   const watcher = hooks.attach?.(simulation);
+  if (watcher && trace.reduced) throw needsFullTrace(trace.name, 'its accesses cannot be shown one by one');
   const pacer = new Pacer();
   for await (const batch of workload.batches()) {
     simulation.beginBatch(batch);
-    for (let start = simulation.position, goesOn = true; goesOn; ) {
+    for (let goesOn = true; goesOn; ) {
       const work = simulation.work;
       // Slices end where blocks do, as landmarks are of no use in a block that is entered in its middle.
-      goesOn = simulation.advance((simulation.position - start + pacer.slice) & -pacer.slice, watcher);
+      goesOn = simulation.advance((simulation.place + pacer.slice) & -pacer.slice, watcher);
       if (!pacer.endSlice(simulation.work - work)) continue;
       hooks.progress?.(simulation, survey);
       await pacer.giveWay();
@@ -166,7 +174,7 @@ export async function replayTrace(
   policy: PolicyChoice,
   hooks: ReplayHooks = {},
 ): Promise<Replayed> {
-  const replaysTwice = (hooks.measuresSavings ?? false) && settings.thp !== 'never';
+  const replaysTwice = (hooks.measuresSavings ?? false) && settings.thp !== 'never' && !trace.reduced?.();
   const wants = { lookAhead: policy.needs === 'future', offsets: hooks.offsets, manyReplays: replaysTwice };
   const spill = spillFor(settings, wants);
   try {

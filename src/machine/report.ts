@@ -1,6 +1,6 @@
 import type { ShootdownCause } from '../hardware/shootdowns.js';
 import type { Fallbacks, FaultCause } from '../kernel/ledger.js';
-import type { AccessKind, Recorded } from '../trace/model.js';
+import type { AccessKind, Recorded, Reduced } from '../trace/model.js';
 import type { Costs } from './cost.js';
 import type { NameWith, OptionValues } from './options.js';
 
@@ -32,6 +32,8 @@ export interface TraceName {
   format: string;
   /** For a recording. */
   recorded?: Recorded;
+  /** If it is present, `tlb`, `walks` and the times that depend on them are null. */
+  reduced?: Reduced;
 }
 
 /** Choices are plain strings, since a later release may have more. */

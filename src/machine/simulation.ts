@@ -17,7 +17,7 @@ import { MmulabError, messageOf } from '../support/errors.js';
 import { KeyTable } from '../support/key-table.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 import { formatCount, formatHex } from '../support/units.js';
-import { footprintAfter, totalsOf } from '../trace/accesses.js';
+import { footprintAfter, totalsOf, UNKNOWN_TOTALS } from '../trace/accesses.js';
 import type { LookAhead } from '../trace/look-ahead.js';
 import {
   type AccessTotals,
@@ -28,6 +28,7 @@ import {
   type ReplayBatch,
   type TraceEvent,
 } from '../trace/model.js';
+import { keptBefore, originalPlaceOf } from '../trace/original-places.js';
 import { PageIds } from './page-ids.js';
 import { PlainLoop } from './plain-loop.js';
 import { policyMaker } from './policy-maker.js';
@@ -69,8 +70,10 @@ export class Simulation {
   readonly ids = new PageIds(this.pages);
   readonly kernel: Kernel;
   readonly calls: SystemCalls;
-  /** Accesses of the trace so far, counted or not. It is the clock of the TLB and the policies. */
+  /** Accesses of the trace so far, counted or not, those that a reduced trace has dropped included. */
   position = 0;
+  /** The next access of the batch. */
+  place = 0;
   isWarmingUp: boolean;
   footprint = 0;
   totals: AccessTotals = { read: 0, write: 0, fetch: 0, storedBytes: 0 };
@@ -90,6 +93,8 @@ export class Simulation {
   private codes: Codes = new Int32Array(0);
   private offsets?: ArrayLike<number>;
   private batchStart = 0;
+  /** The accesses of earlier batches. The loops tell time by those that the trace has. */
+  private firstTime = 0;
   private nextEvent = 0;
   /** What is left of the event that is being applied. */
   private call?: Iterator<void>;
@@ -104,7 +109,9 @@ export class Simulation {
     const framesWithZeroPage =
       settings.thp === 'never' ? frames + settings.system.zeroFrames : hugeZeroFrame(frames) + HUGE_PAGES;
     checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
-    const mmu = new Mmu(settings, this.pages, framesWithZeroPage, () => this.offsetAt(this.plain.time));
+    const mmu = new Mmu(settings, this.pages, framesWithZeroPage, () =>
+      this.offsetAt(this.plain.time - this.firstTime),
+    );
     const shortcuts = config.isPlain ? undefined : new Shortcuts();
     const createPolicy = policyMaker(config, shortcuts);
     this.kernel = createKernel(
@@ -132,6 +139,8 @@ export class Simulation {
   beginBatch(batch: ReplayBatch): void {
     this.ids.adopt(batch.newPages, batch.footprint);
     this.batch = batch;
+    this.firstTime += this.place;
+    this.place = 0;
     this.codes = this.ids.translate(batch.codes);
     this.kernel.future?.cursor.beginBatch(batch.codes);
     this.shortcuts?.beginBatch(batch);
@@ -162,13 +171,13 @@ export class Simulation {
       if (!(error instanceof Exhausted)) throw this.explain(error);
       this.calls.endOperation();
       // The access that found no room never completed, so it is not counted.
-      this.advanceTo(Math.max(this.plain.time, this.position));
+      const failed = this.plain.time - this.firstTime;
+      if (failed >= this.place) this.advanceTo(failed, this.positionAt(failed));
       this.stopped = { reason: error.reason, ...this.placeOfStop() };
     }
     if (!this.stopped && end < codes.length) return true;
-    const done = this.position - this.batchStart;
-    this.footprint = this.stopped ? footprintAfter(codes.subarray(0, done), this.footprint) : batch.footprint;
-    if (this.stopped) this.uncount(done, codes.length);
+    this.footprint = this.stopped ? footprintAfter(codes.subarray(0, this.place), this.footprint) : batch.footprint;
+    if (this.stopped) this.uncount(this.place, codes.length);
     if (this.stopped && this.isWarmingUp) this.restartCounters();
     return false;
   }
@@ -185,21 +194,28 @@ export class Simulation {
 
   /** During an access, its number; at any other time, that of the last one done. */
   get accessesBegun(): number {
-    return Math.max(this.plain.time + 1, this.position);
+    return this.plain.time < this.firstTime
+      ? this.position
+      : Math.max(this.originalTimeOf(this.plain.time) + 1, this.position);
+  }
+
+  /** For a time of the loops. One before this batch counts as its start. */
+  originalTimeOf(time: number): number {
+    return this.positionAt(Math.max(time - this.firstTime, 0));
   }
 
   /** What was replayed of the latest batch, in the machine's own ids, and the time of its first access. */
   lastBatch(): { codes: Codes; start: number } {
-    return { codes: this.codes.subarray(0, this.position - this.batchStart), start: this.batchStart };
+    return { codes: this.codes.subarray(0, this.place), start: this.batchStart };
   }
 
   currentBatch(): { codes: Codes; start: number } {
     return { codes: this.codes, start: this.batchStart };
   }
 
-  /** For a time within the current batch. */
-  addressAt(time: number): bigint {
-    return this.kernel.spaces.addressOf(this.codes[time - this.batchStart] >> KIND_BITS) + BigInt(this.offsetAt(time));
+  /** How many accesses of the trace come before a place in the current batch. */
+  positionAt(place: number): number {
+    return this.batchStart + (this.batch ? originalPlaceOf(this.batch, place) : 0);
   }
 
   currentOffsets(): ArrayLike<number> {
@@ -207,23 +223,38 @@ export class Simulation {
     return this.offsets;
   }
 
-  private offsetAt(time: number): number {
-    return this.currentOffsets()[time - this.batchStart];
+  /** The first place in the current batch that is not before a position. */
+  placeAt(position: number): number {
+    return this.batch ? keptBefore(this.batch, position - this.batchStart) : 0;
   }
 
-  private placeOf(time: number): AccessPlace {
-    const code = this.codes[time - this.batchStart];
-    const address = formatHex(this.addressAt(time));
-    return { access: time + 1, pid: this.pages.owner[code >> KIND_BITS], kind: KIND_NAMES[code & KIND_MASK], address };
+  /** For a position within the current batch. */
+  addressAt(position: number): bigint {
+    const place = this.placeAt(position);
+    return this.kernel.spaces.addressOf(this.codes[place] >> KIND_BITS) + BigInt(this.offsetAt(place));
+  }
+
+  private offsetAt(place: number): number {
+    return this.currentOffsets()[place];
+  }
+
+  private describeAccess(place: number): AccessPlace {
+    const [code, position] = [this.codes[place], this.positionAt(place)];
+    const address = formatHex(this.addressAt(position));
+    return {
+      access: position + 1,
+      pid: this.pages.owner[code >> KIND_BITS],
+      kind: KIND_NAMES[code & KIND_MASK],
+      address,
+    };
   }
 
   /** A system call that finds no room is blamed on the access after it, or else on the one before, if the batch has any. */
   private placeOfStop(): AccessPlace {
-    const { position, batchStart, codes } = this;
-    if (codes.length > 0) return this.placeOf(Math.min(position, batchStart + codes.length - 1));
+    if (this.codes.length > 0) return this.describeAccess(Math.min(this.place, this.codes.length - 1));
     const event = this.batch?.events[this.nextEvent].event;
     const address = formatHex(event && 'start' in event ? event.start : 0);
-    return { access: position + 1, pid: this.calls.running, kind: 'write', address };
+    return { access: this.position + 1, pid: this.calls.running, kind: 'write', address };
   }
 
   private *apply(event: TraceEvent): Generator<void> {
@@ -231,46 +262,48 @@ export class Simulation {
     this.settle();
     for (const observer of this.eventObservers) observer(event);
     if (event.type === 'switch' || !dead.has(calls.running)) {
-      yield* calls.apply(event, this.position);
+      yield* calls.apply(event, this.firstTime + this.place);
     } else if (event.type === 'fork') dead.add(event.pid);
     else if (event.type === 'exit') dead.delete(calls.running);
   }
 
   private runUntil(end: number, watcher?: Watcher): void {
-    const { codes, batchStart } = this;
+    const { codes } = this;
     const loop = this.shortcuts && !watcher ? this.shortcuts : this.plain;
-    while (!this.stopped && this.position < batchStart + end) {
-      const from = this.position - batchStart;
-      const to = Math.min(watcher ? from + 1 : end, this.nextDeadline() - batchStart);
+    while (!this.stopped && this.position < this.positionAt(end)) {
+      const [from, deadline] = [this.place, this.nextDeadline()];
+      const to = Math.min(watcher ? from + 1 : end, this.placeAt(deadline));
+      const reached = Math.min(this.positionAt(to), deadline);
       if (this.dead.has(this.calls.running)) {
         this.uncount(from, to);
-        this.skipped += to - from;
-        this.position = batchStart + to;
+        this.skipped += reached - this.position;
+        [this.place, this.position] = [to, reached];
       } else {
         const [page, kind] = [codes[from] >> KIND_BITS, codes[from] & KIND_MASK];
         this.calls.scheduler?.run(this.calls.running);
         watcher?.before?.(page, kind);
-        const stop = loop.run(codes, from, to, this.position);
+        const stop = loop.run(codes, from, to, this.firstTime + from);
         watcher?.after(page, kind);
-        this.advanceTo(batchStart + Math.min(stop + 1, to));
-        if (stop < to) this.handleInvalid(batchStart + stop);
+        if (stop < to) this.handleInvalid(stop);
+        else this.advanceTo(to, reached);
       }
       this.meetDeadlines();
     }
   }
 
-  private advanceTo(position: number): void {
+  private advanceTo(place: number, position: number): void {
     const { running } = this.calls;
     this.accessesByPid.set(running, (this.accessesByPid.get(running) ?? 0) + position - this.position);
+    this.place = place;
     this.position = position;
   }
 
-  private handleInvalid(time: number): void {
+  private handleInvalid(place: number): void {
     const { onInvalid } = this.config.settings;
-    if (this.invalidAccesses.length < INVALID_ACCESSES_KEPT) {
-      this.invalidAccesses.push({ ...this.placeOf(time), cause: CAUSES[this.plain.invalidCause] });
-    }
-    if (onInvalid === 'stop') this.stopped = { reason: 'invalid', ...this.placeOf(time) };
+    this.advanceTo(place + 1, this.positionAt(place) + 1);
+    if (this.invalidAccesses.length < INVALID_ACCESSES_KEPT)
+      this.invalidAccesses.push({ ...this.describeAccess(place), cause: CAUSES[this.plain.invalidCause] });
+    if (onInvalid === 'stop') this.stopped = { reason: 'invalid', ...this.describeAccess(place) };
     if (onInvalid !== 'kill') return;
     this.calls.exit();
     this.dead.add(this.calls.running);
@@ -322,7 +355,7 @@ export class Simulation {
   }
 
   private uncount(from: number, to: number): void {
-    this.addTotals(totalsOf(this.codes.subarray(from, to)), -1);
+    this.addTotals(this.batch?.originalPlaces ? UNKNOWN_TOTALS : totalsOf(this.codes.subarray(from, to)), -1);
   }
 
   private explain(error: unknown): unknown {

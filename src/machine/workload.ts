@@ -37,9 +37,9 @@ export interface Wants {
   manyReplays?: boolean;
 }
 
-export function nameOf({ name, format, recorded }: Trace): TraceName {
+export function nameOf({ name, format, reduced, recorded }: Trace): TraceName {
   const known = recorded?.();
-  return { name, format, ...(known && { recorded: known }) };
+  return { name, format, ...(known && { recorded: known }), ...(reduced?.() && { reduced: reduced() }) };
 }
 
 export function spillFor({ traceMemory }: Settings, wants: Wants): Spill {

@@ -5,6 +5,7 @@ export const lifo = definePolicy({
   summary: 'Evicts the page that was loaded last.',
   cost: 'O(1) a fault',
   needs: 'faults',
+  evictsNewest: true,
   create(frames) {
     const stack = frames.list();
     return {

@@ -5,6 +5,7 @@ export const mru = definePolicy({
   summary: 'Evicts the most recently used page, which suits a loop larger than memory.',
   cost: 'O(1) a hit and a fault',
   needs: 'order',
+  evictsNewest: true,
   create(frames) {
     const stack = frames.list();
     return {

@@ -167,6 +167,8 @@ export interface PolicyDefinition<Options extends Record<string, PolicyOption> =
   options?: Options;
   /** @internal It uses `frames.kernel`, and can choose a victim while frames are empty. */
   isLinuxOwn?: boolean;
+  /** @internal It evicts pages that were just used, so a reduced trace would hide most of its faults. */
+  evictsNewest?: boolean;
   create(frames: Frames, options: OptionValues<Options>): Policy;
 }
 

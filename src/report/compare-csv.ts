@@ -24,8 +24,8 @@ function commonCells({ report }: Run): Record<string, Cell> {
     evictions: report.evictions,
     writeBacks: report.writeBacks.total,
     dirtyAtEnd: report.dirtyAtEnd,
-    tlbMisses: report.tlb.misses,
-    entryReads: report.walks.entryReads,
+    tlbMisses: report.tlb?.misses,
+    entryReads: report.walks?.entryReads,
     modelledNs: report.time.totalNs,
     stopped: report.stopped?.reason ?? null,
   };

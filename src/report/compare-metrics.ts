@@ -3,6 +3,7 @@ import type { Topic } from '../machine/option-table.js';
 import type { Report } from '../machine/report.js';
 import type { Layout } from '../study/sweep/layout.js';
 import { formatCount, formatSize, formatTime } from '../support/units.js';
+import { knownTimeOf } from './words.js';
 
 export interface Metric {
   name: string;
@@ -14,7 +15,7 @@ export interface Metric {
 }
 
 export const shootdownsOf = ({ tlb }: { tlb: { misses: number; shootdowns?: number } }): number | undefined =>
-  tlb.shootdowns;
+  tlb?.shootdowns;
 
 const formatMean = (value: number): string => (value < 1000 ? String(Number(value.toFixed(1))) : formatCount(value));
 const count = (name: string, of: Metric['of']): Metric => ({ name, of, format: formatMean });
@@ -22,8 +23,8 @@ const count = (name: string, of: Metric['of']): Metric => ({ name, of, format: f
 export const FAULTS = count('Faults', ({ faults }) => faults.total);
 export const MAJOR_FAULTS = count('Major faults', ({ faults }) => faults.major);
 const WRITE_BACKS = count('Write-backs', ({ writeBacks }) => writeBacks.total);
-const TLB_MISSES = count('TLB misses', ({ tlb }) => tlb.misses);
-const ENTRY_READS = count('Entries read', ({ walks }) => walks.entryReads);
+const TLB_MISSES = count('TLB misses', ({ tlb }) => tlb?.misses);
+const ENTRY_READS = count('Entries read', ({ walks }) => walks?.entryReads);
 const SHOOTDOWNS = count('TLB shootdowns', shootdownsOf);
 const PEAK_MEMORY: Metric = {
   name: 'Peak memory',
@@ -33,7 +34,7 @@ const PEAK_MEMORY: Metric = {
 };
 const TIME: Metric = {
   name: 'Modelled time',
-  of: ({ time }) => time.totalNs,
+  of: knownTimeOf,
   format: formatTime,
   unit: { name: 'ms', size: 1e6 },
 };

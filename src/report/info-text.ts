@@ -5,7 +5,7 @@ import { alignColumns, paragraphs } from './table.js';
 import { describeCuts } from './words.js';
 
 export function renderInfo(info: TraceInfo): string {
-  const { accesses, footprint, pageSize, processes, events, regions, regionCount } = info;
+  const { accesses, footprint, pageSize, processes, events, regions, regionCount, hottestPages } = info;
   const { recorded } = info.trace;
   const owner = (pid: number): string => (processes > 1 ? `${pid}: ` : '');
   const counts = ({ total, read, write, fetch }: Region['accesses']): string[] => [
@@ -18,7 +18,10 @@ export function renderInfo(info: TraceInfo): string {
     ...(recorded ? [['Command', shellCommand(recorded.command)]] : []),
     [
       'Accesses',
-      `${formatCount(accesses.total)}: ${formatCount(accesses.read)} read, ${formatCount(accesses.write)} write, ${formatCount(accesses.fetch)} fetch`,
+      formatCount(accesses.total) +
+        (Number.isNaN(accesses.read)
+          ? ''
+          : `: ${formatCount(accesses.read)} read, ${formatCount(accesses.write)} write, ${formatCount(accesses.fetch)} fetch`),
     ],
     ['Footprint', `${formatCount(footprint)} pages of ${formatSize(pageSize)} (${formatSize(footprint * pageSize)})`],
     ...(processes > 1 ? [['Processes', formatCount(processes)]] : []),
@@ -26,13 +29,14 @@ export function renderInfo(info: TraceInfo): string {
       ? [['Events', `${formatCount(events)} changes of mapping, process or thread, and calls on files`]]
       : []),
   ];
+  if (!regions || !hottestPages) return paragraphs(alignColumns(summary, 'l'), describeCuts([info.trace]));
   const regionHeading = regionCount > regions.length ? `Busiest of ${formatCount(regionCount)} regions` : 'Region';
   const regionRows = regions.map((region) => [
     `${owner(region.pid)}${region.start}-${region.end}`,
     formatCount(region.pages),
     ...counts(region.accesses),
   ]);
-  const pageRows = info.hottestPages.map((page) => [owner(page.pid) + page.page, ...counts(page.accesses)]);
+  const pageRows = hottestPages.map((page) => [owner(page.pid) + page.page, ...counts(page.accesses)]);
   return paragraphs(
     alignColumns(summary, 'l'),
     describeCuts([info.trace]),

@@ -8,7 +8,7 @@ import { type Cell, renderCsv } from './csv.js';
 import type { Table } from './html/model.js';
 import { NEEDS_WORDS } from './policy-text.js';
 import { inBands, paragraphs, wrapText } from './table.js';
-import { describeStop } from './words.js';
+import { describeStop, knownTimeOf } from './words.js';
 
 const WIDEST = 80;
 const NOISE = 'noise';
@@ -45,7 +45,7 @@ export function overheadTables(results: Overhead[], isInBytes = false): Table[] 
       NEEDS_WORDS[needs],
       formatCount(report.faults.total),
       formatCount(report.writeBacks.total),
-      formatTime(report.time.totalNs),
+      formatTime(knownTimeOf(report)),
     ]),
     table(
       'Nanoseconds an access',

@@ -16,7 +16,7 @@ import {
 import { type BlameTable, blameTables } from './blame.js';
 import { alignColumns, indent, paragraphs } from './table.js';
 import { translationRows } from './translation-rows.js';
-import { CAUSE_WORDS, describeMachine, describeStop, listOf, TIME_PARTS } from './words.js';
+import { CAUSE_WORDS, describeMachine, describeStop, knownTimeOf, listOf, timePartsOf } from './words.js';
 
 const ROWS_SHOWN = 8;
 const [SHORTEST_NAME, LONGEST_NAME] = [12, 30];
@@ -32,8 +32,40 @@ function formatRate(perSecond: number): string {
   return perSecond < 1e6 ? formatCount(perSecond) : `${formatNumber(perSecond / 1e6)}M`;
 }
 
+function tlbRows({ accesses, tlb, walks, pageTables }: Report): ([string, number, string] | false)[] {
+  const upkeep = listOf([
+    [tlb.invalidations, 'invalidations'],
+    [tlb.flushes, 'flushes'],
+  ]);
+  const byLevel =
+    new Set(walks.entryReadsByLevel).size > 1
+      ? ` (from the top: ${walks.entryReadsByLevel.map(formatCount).join(' + ')})`
+      : '';
+  return [
+    tlb.levels.length > 0 && [
+      'TLB misses',
+      tlb.misses,
+      `hit rate ${formatPercent(ratio(tlb.hits, accesses.total))}${upkeep && `; ${upkeep}`}`,
+    ],
+    ...tlb.levels.map(
+      ({ name, hits, misses, reachBytes, huge }): [string, number, string] | false =>
+        tlb.levels.length > 1 &&
+        hits + misses > 0 && [
+          `  ${name}`,
+          misses,
+          `hit rate ${formatPercent(ratio(hits, hits + misses))}, reach ${formatSize(reachBytes)}${huge ? ` or ${formatSize(huge.reachBytes)}` : ''}`,
+        ],
+    ),
+    [
+      'Entries read',
+      walks.entryReads,
+      `in ${plural(walks.count, 'walk')}${byLevel}; tables take ${formatSize(pageTables.peakBytes)}`,
+    ],
+  ];
+}
+
 function countRows(report: Report): string[][] {
-  const { accesses, faults, writeBacks, tlb, walks, readahead, io, pageTables, config } = report;
+  const { accesses, faults, writeBacks, readahead, io, config } = report;
   const causesOf = (name: FaultClass): string =>
     listOf(
       CAUSES.filter((_, cause) => classOf(cause) === name).map((cause) => [faults.causes[cause], CAUSE_WORDS[cause]]),
@@ -50,14 +82,6 @@ function countRows(report: Report): string[][] {
     [writeBacks.wasted, 'wasted'],
     [writeBacks.onUnmap, 'on unmap'],
   ]);
-  const upkeep = listOf([
-    [tlb.invalidations, 'invalidations'],
-    [tlb.flushes, 'flushes'],
-  ]);
-  const byLevel =
-    new Set(walks.entryReadsByLevel).size > 1
-      ? ` (from the top: ${walks.entryReadsByLevel.map(formatCount).join(' + ')})`
-      : '';
   const rows: ([string, number, string] | false)[] = [
     [
       'Accesses',
@@ -93,37 +117,21 @@ function countRows(report: Report): string[][] {
         [readahead.unused, 'never used'],
       ]),
     ],
-    tlb.levels.length > 0 && [
-      'TLB misses',
-      tlb.misses,
-      `hit rate ${formatPercent(ratio(tlb.hits, accesses.total))}${upkeep && `; ${upkeep}`}`,
-    ],
-    ...tlb.levels.map(
-      ({ name, hits, misses, reachBytes, huge }): [string, number, string] | false =>
-        tlb.levels.length > 1 &&
-        hits + misses > 0 && [
-          `  ${name}`,
-          misses,
-          `hit rate ${formatPercent(ratio(hits, hits + misses))}, reach ${formatSize(reachBytes)}${huge ? ` or ${formatSize(huge.reachBytes)}` : ''}`,
-        ],
-    ),
-    [
-      'Entries read',
-      walks.entryReads,
-      `in ${plural(walks.count, 'walk')}${byLevel}; tables take ${formatSize(pageTables.peakBytes)}`,
-    ],
+    ...(report.trace?.reduced ? [] : tlbRows(report)),
     report.skippedAccesses > 0 && ['Skipped', report.skippedAccesses, 'accesses of killed processes'],
   ];
   return rows.filter((row) => row !== false).map(([name, count, detail]) => [name, formatCount(count), detail]);
 }
 
-function timeLines({ time, config, faults }: Report, speed?: Speed, notes: string[] = []): string[] {
-  const shares = TIME_PARTS.map(([key, name]) => `${name} ${(100 * ratio(time[key], time.totalNs)).toFixed(1)}%`);
+function timeLines(report: Report, speed?: Speed, notes: string[] = []): string[] {
+  const { time, config, faults, accesses } = report;
+  const total = knownTimeOf(report);
+  const shares = timePartsOf(report).map(([key, name]) => `${name} ${(100 * ratio(time[key], total)).toFixed(1)}%`);
   const perFault = faults.total > 0 ? `, ${formatTime(time.perFaultNs)} a fault` : '';
   const rows = [
     [
       'Modelled time',
-      `${formatTime(time.totalNs)} on ${[...new Set([config.device, config.fileDevice])].join(' and ')}: ${formatTime(time.perAccessNs)} an access${perFault}`,
+      `${formatTime(total)} on ${[...new Set([config.device, config.fileDevice])].join(' and ')}: ${formatTime(ratio(total, accesses.total))} an access${perFault}`,
     ],
     ['', shares.join(', ')],
   ];

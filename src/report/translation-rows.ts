@@ -27,7 +27,8 @@ export function tlbTrafficSuffix({ config, tlb }: Report): string {
 }
 
 /** A name, a figure and a remark for each of huge pages, cores, a host and prefetching that the run used. */
-export function translationRows({ config, hugePages, tlb, walks }: Report): string[][] {
+export function translationRows({ config, hugePages, tlb, walks, trace }: Report): string[][] {
+  if (trace?.reduced) return [];
   const { faults, splits, fallbacks, fallbacksByCause, wastedBytes, saved } = hugePages;
   const { useful, useless } = tlb.prefetches;
   const hasHuge = config.thp !== 'never' || faults + fallbacks > 0;

@@ -2,6 +2,7 @@ import { systemNamed } from '../kernel/kernel.js';
 import type { FaultCause } from '../kernel/ledger.js';
 import type { Report, TraceName } from '../machine/report.js';
 import { placeAndReasonOf } from '../machine/stops.js';
+import { sum } from '../support/arrays.js';
 import { formatCount, formatSize, plural, printable } from '../support/units.js';
 
 export const CAUSE_WORDS: Record<FaultCause, string> = {
@@ -25,13 +26,24 @@ export const TIME_PARTS = [
   ['writeNs', 'write-backs'],
 ] as const;
 
+/** A reduced trace cannot tell the time of translation. */
+export const timePartsOf = ({ time }: Report): (typeof TIME_PARTS)[number][] =>
+  TIME_PARTS.filter(([key]) => time[key] !== null);
+export const knownTimeOf = (report: Report): number =>
+  report.time.totalNs ?? sum(timePartsOf(report).map(([key]) => report.time[key]));
+
 /** The machine in one line, with whatever is not the default. */
-export function describeMachine({ config }: Report): string {
+export function describeMachine({ config, trace }: Report): string {
   const { frames, pageSize } = config;
   return [
     `${plural(frames, 'frame')} of ${formatSize(pageSize)} (${formatSize(frames * pageSize)})`,
     config.policy,
-    config.tlb === 'none' ? 'no TLB' : /^[a-z][\w-]+$/i.test(config.tlb) ? `${config.tlb} TLB` : `TLB ${config.tlb}`,
+    !trace?.reduced &&
+      (config.tlb === 'none'
+        ? 'no TLB'
+        : /^[a-z][\w-]+$/i.test(config.tlb)
+          ? `${config.tlb} TLB`
+          : `TLB ${config.tlb}`),
     config.arch !== 'auto' && `${config.arch} tables`,
     systemNamed(config.os).label,
     config.pageCache === 'warm' && 'warm page cache',
@@ -55,7 +67,13 @@ export function describeCuts(traces: (TraceName | undefined)[]): string[] {
   const notes = traces.flatMap((trace) => {
     const { cut, skipped = 0 } = trace?.recorded ?? {};
     const name = printable(trace?.name ?? '');
+    const reduced = trace?.reduced;
     return [
+      reduced
+        ? [
+            `${name} is reduced to ${plural(reduced.kept, 'access', 'accesses')}. It is good from ${formatCount(reduced.minFrames)} frames up, and says nothing of the TLB.`,
+          ]
+        : [],
       cut ? [`${name} was cut before its program ended, so the whole program may need more.`] : [],
       skipped > 0 ? [`${name} leaves out its program's first ${plural(skipped, 'access', 'accesses')}.`] : [],
     ].flat();

@@ -8,7 +8,8 @@ import { formatHex } from '../support/units.js';
 import { TWO_TO_32 } from '../support/wide.js';
 import { accessesOf } from '../trace/accesses.js';
 import { unlistedPage } from '../trace/map-codes.js';
-import { type Codes, KIND_BITS, type Trace } from '../trace/model.js';
+import { type Codes, KIND_BITS, KIND_NAMES, type Trace } from '../trace/model.js';
+import { originalLengthOf } from '../trace/original-places.js';
 
 const HOTTEST = 10;
 const REGIONS = 16;
@@ -40,9 +41,9 @@ export interface TraceInfo {
   processes: number;
   events: number;
   regionCount: number;
-  /** The busiest, in address order. */
-  regions: Region[];
-  hottestPages: { pid: number; page: string; address: string; accesses: KindCounts }[];
+  /** The busiest, in address order. A reduced trace cannot tell these two. */
+  regions: Region[] | null;
+  hottestPages: { pid: number; page: string; address: string; accesses: KindCounts }[] | null;
 }
 
 /** Page ids by process and then by address. */
@@ -87,11 +88,14 @@ export async function describeTrace(trace: Trace, settings: Settings): Promise<T
   const pages = new KeyTable();
   let byCode = new Float64Array(0);
   let events = 0;
+  const accesses = { total: 0, read: 0, write: 0, fetch: 0 };
   for await (const batch of accessesOf(trace, settings.paging, settings.window).batches) {
     pages.append(batch.newPages);
     byCode = withRoom(byCode, pages.count << KIND_BITS);
     tally(batch.codes, byCode, pages.count << KIND_BITS);
     events += batch.events.length;
+    accesses.total += originalLengthOf(batch);
+    for (const kind of KIND_NAMES) accesses[kind] += batch.totals[kind];
   }
   const countsOf = (ids: Iterable<number>): KindCounts => {
     const byKind = [0, 0, 0];
@@ -101,6 +105,7 @@ export async function describeTrace(trace: Trace, settings: Settings): Promise<T
   const addressOf = (page: number, after = 0n): string =>
     formatHex((pages.numberOf(page) + after) << BigInt(settings.pageBits));
   const ordered = pagesInOrder(pages);
+  const isReduced = trace.reduced?.() !== undefined;
   let regionCount = 0;
   const weighRegion = (cluster: Int32Array): number => {
     regionCount++;
@@ -114,23 +119,27 @@ export async function describeTrace(trace: Trace, settings: Settings): Promise<T
     trace: nameOf(trace),
     format: trace.format,
     pageSize: 2 ** settings.pageBits,
-    accesses: countsOf(ordered),
+    accesses,
     footprint: pages.count,
     processes: new Set(pages.owner.subarray(0, pages.count)).size,
     events,
     regionCount,
-    regions: regions.map((cluster) => ({
-      pid: pages.owner[cluster[0]],
-      start: addressOf(cluster[0]),
-      end: addressOf(cluster[cluster.length - 1], 1n),
-      pages: cluster.length,
-      accesses: countsOf(cluster),
-    })),
-    hottestPages: heaviest(ordered, (page) => countsOf([page]).total, HOTTEST).map((page) => ({
-      pid: pages.owner[page],
-      page: labelOfNumber(trace, pages.numberOf(page)),
-      address: addressOf(page),
-      accesses: countsOf([page]),
-    })),
+    regions: isReduced
+      ? null
+      : regions.map((cluster) => ({
+          pid: pages.owner[cluster[0]],
+          start: addressOf(cluster[0]),
+          end: addressOf(cluster[cluster.length - 1], 1n),
+          pages: cluster.length,
+          accesses: countsOf(cluster),
+        })),
+    hottestPages: isReduced
+      ? null
+      : heaviest(ordered, (page) => countsOf([page]).total, HOTTEST).map((page) => ({
+          pid: pages.owner[page],
+          page: labelOfNumber(trace, pages.numberOf(page)),
+          address: addressOf(page),
+          accesses: countsOf([page]),
+        })),
   };
 }

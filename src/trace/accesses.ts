@@ -127,7 +127,7 @@ export function footprintAfter(codes: Codes, footprintBefore: number): number {
   return footprint;
 }
 
-const UNKNOWN_TOTALS: AccessTotals = {
+export const UNKNOWN_TOTALS: AccessTotals = {
   read: Number.NaN,
   write: Number.NaN,
   fetch: Number.NaN,

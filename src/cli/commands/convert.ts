@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { checkSources, type Source } from '../../library/sources.js';
 import { MmulabError } from '../../support/errors.js';
 import { plural, printable } from '../../support/units.js';
+import { MIN_FRAMES } from '../../trace/reduced.js';
 import { endProgress, printResult } from '../console.js';
 import { addOptions, defineCommand, type Flags } from '../options.js';
 import { commandTask, sourceOf } from '../sources.js';
@@ -40,6 +41,8 @@ export function addConvert(program: Command): void {
   command
     .usage('[options] <input...> <output>')
     .option(...TO_OPTION)
+    .option('--reduce', 'keep only the accesses that can change a fault')
+    .option('--min-frames <n>', `the least memory that the reduced trace is good for (default ${MIN_FRAMES})`)
     .option('--salvage', 'keep the whole chunks of a cut or damaged .mmut file');
   addOptions(command, 'reading').action(convert);
 }

@@ -73,7 +73,7 @@ function timeFigure(panel: Panel): Figure {
   const rows = panel.rowsAreSizes ? [panel.rows[panel.rows.length >> 1]] : panel.rows;
   const data = pointsOf(panel, rows).flatMap((point) => {
     const [name, { time }] = [barName(point, panel, rows.length), point.run.report];
-    return TIME_PARTS.map(([key, series]) => ({
+    return TIME_PARTS.filter(([key]) => time[key] !== null).map(([key, series]) => ({
       name,
       series,
       x: time[key] / 1e6,

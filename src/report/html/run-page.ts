@@ -6,7 +6,7 @@ import { ratio } from '../../support/arrays.js';
 import { formatCount, formatPercent, formatTime, plural } from '../../support/units.js';
 import { blameTables } from '../blame.js';
 import { translationRows } from '../translation-rows.js';
-import { CAUSE_WORDS, describeMachine, describeStop, TIME_PARTS } from '../words.js';
+import { CAUSE_WORDS, describeMachine, describeStop, knownTimeOf, timePartsOf } from '../words.js';
 import type { ChartPage, Figure } from './model.js';
 
 const NAMED_MAPPINGS = 6;
@@ -98,8 +98,8 @@ export function runPage(
       ['faults', formatCount(faults.total)],
       ['fault rate', formatPercent(report.faultRate)],
       ['write-backs', formatCount(writeBacks.total)],
-      ['TLB hit rate', formatPercent(ratio(tlb.hits, accesses.total))],
-      [`modelled time on ${config.device}`, formatTime(time.totalNs)],
+      ['TLB hit rate', tlb ? formatPercent(ratio(tlb.hits, accesses.total)) : 'unknown'],
+      [`modelled time on ${config.device}`, formatTime(knownTimeOf(report))],
       ...translationRows(report).map(([name, figure]): [string, string] => [name.trim().toLowerCase(), figure]),
     ],
     figures: [
@@ -114,7 +114,7 @@ export function runPage(
       ...bars(
         'Where the time went',
         'Modelled time (ms)',
-        TIME_PARTS.map(([key, name]) => [name, 'time', time[key] / 1e6]),
+        timePartsOf(report).map(([key, name]) => [name, 'time', time[key] / 1e6]),
         (ms) => formatTime(ms * 1e6),
       ),
     ],

@@ -27,7 +27,8 @@ export function targetOf(
   return { faultRate, frames, bytes: frames && frames * pageSize, lowestFaultRate: faultsAt(count - 1) / accesses };
 }
 
-export function basisOf(lru: Scan['lru'], points: CurveResult['points']): Basis {
-  if (lru) return { count: lru.faults.length, framesAt: (index) => index + 1, faultsAt: (index) => lru.faults[index] };
+export function basisOf(lru: Scan['lru'], points: CurveResult['points'], least = 1): Basis {
+  const known = lru?.faults.subarray(Math.min(least, lru.faults.length) - 1);
+  if (known) return { count: known.length, framesAt: (index) => least + index, faultsAt: (index) => known[index] };
   return { count: points.length, framesAt: (index) => points[index].frames, faultsAt: (index) => points[index].faults };
 }

@@ -3,6 +3,7 @@ import type { Report } from '../../machine/report.js';
 import type { Settings } from '../../machine/settings.js';
 import type { Workload } from '../../machine/workload.js';
 import type { ReplayBatch, Survey } from '../../trace/model.js';
+import { originalLengthOf } from '../../trace/original-places.js';
 import type { Counted } from './counts.js';
 import { CurvePass, NeedsReplays } from './pass.js';
 import { type WorkingSet, WorkingSets } from './working-sets.js';
@@ -77,15 +78,15 @@ export async function scanTrace(
   );
   let position = 0;
   for await (const batch of workload.batches()) {
-    position += batch.codes.length;
+    position += originalLengthOf(batch);
     try {
-      if (pass && batch.codes.length > 0 && position === settings.window.warmup) addAndRestart(pass, batch);
+      if (pass && originalLengthOf(batch) > 0 && position === settings.window.warmup) addAndRestart(pass, batch);
       else pass?.add(batch);
     } catch (error) {
       if (!(error instanceof NeedsReplays)) throw error;
       pass = undefined;
     }
-    sets.add(batch);
+    if (!batch.originalPlaces) sets.add(batch);
     onProgress?.(position / survey.accesses, pass !== undefined);
   }
   const enoughFrames = pass?.counts.enoughFrames ?? 0;
@@ -114,8 +115,12 @@ export function pointOf({ config, faults, writeBacks, time }: Report): CurvePoin
   return { frames: config.frames, faults: faults.total, writeBacks: writeBacks.total, major: faults.major, timeNs };
 }
 
-/** About `count` sizes from 1 to `most`, evenly spread on a log scale. */
-export function spreadSizes(most: number, count: number): number[] {
-  if (most <= count) return Array.from({ length: most }, (_, index) => index + 1);
-  return [...new Set(Array.from({ length: count }, (_, index) => Math.round(most ** (index / (count - 1)))))];
+/** About `count` sizes from `least` to `most`, evenly spread on a log scale. */
+export function spreadSizes(most: number, count: number, least = 1): number[] {
+  if (most - least < count) return Array.from({ length: most - least + 1 }, (_, index) => least + index);
+  return [
+    ...new Set(
+      Array.from({ length: count }, (_, index) => Math.round(least * (most / least) ** (index / (count - 1)))),
+    ),
+  ];
 }

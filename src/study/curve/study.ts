@@ -1,13 +1,17 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { warnOfCaveats } from '../../machine/caveats.js';
 import { type RunOptions, runOptionsIn } from '../../machine/options.js';
+import { checkFramesOfReduced, checkMachineOfReduced } from '../../machine/reduced.js';
 import { framesFor } from '../../machine/replay.js';
+import type { Report } from '../../machine/report.js';
 import { resolveSettings, type Settings } from '../../machine/settings.js';
 import { type Prepared, prepare, spillFor, type Wants, type Workload, workloadOf } from '../../machine/workload.js';
 import { throwIfAborted } from '../../support/abort.js';
 import { MmulabError } from '../../support/errors.js';
 import { checkLimit, LIMITS } from '../../support/limits.js';
 import { parseCount, parseShare } from '../../support/units.js';
-import type { Trace } from '../../trace/model.js';
+import type { Trace, Warn } from '../../trace/model.js';
+import { needsFullTrace } from '../../trace/reduced.js';
 import { type Definitions, definitionsIn, type List, memorySizesOf, type PolicyList, policiesIn } from '../lists.js';
 import { workersOf } from '../pool.js';
 import { describeJob, type Job } from '../sweep/plan.js';
@@ -73,6 +77,7 @@ export async function planCurve(request: CurveRequest): Promise<CurvePlan> {
 /** The replays of one curve. */
 class Replays {
   readonly failed: CurveResult['failed'] = [];
+  readonly reports: Report[] = [];
   /** How many there will be, as far as is known. */
   private expected = 0;
   private readonly runner: JobRunner;
@@ -114,6 +119,7 @@ class Replays {
     }));
     const results = await Promise.all(sized.map((each) => this.run(each)));
     return results.flatMap((result) => {
+      if ('report' in result) this.reports.push(result.report);
       if ('report' in result && !result.report.stopped) return pointOf(result.report);
       const error = 'error' in result ? result.error : 'page tables and zram leave no room for a page';
       this.failed.push({ job: describeJob(result.job), error });
@@ -150,6 +156,9 @@ async function curvesOf(
 ): Promise<CurveResult> {
   const { settings, jobs, sizes, target, window } = plan;
   const { trace, survey } = prepared;
+  checkMachineOfReduced(trace, settings);
+  if (trace.reduced && window) throw needsFullTrace(trace.name, 'it cannot tell the working sets of --window');
+  const least = trace.reduced?.minFrames ?? 1;
   const accesses = survey.accesses - settings.window.warmup;
   const { lru, workingSet } = await scanTrace(abortable(workloadOf(prepared, settings), signal), settings, {
     window,
@@ -159,20 +168,22 @@ async function curvesOf(
     },
   });
   const enough = lru?.enoughFrames ?? (await replays.peak());
-  const most = lru?.faults.length ?? enough;
+  const most = Math.max(lru?.faults.length ?? enough, least);
   const chosen = sizes?.map((size) => (size === 'all' ? most : framesFor(size, survey.footprint)));
+  for (const frames of chosen ?? []) checkFramesOfReduced(trace, { frames, standby: 0 }, 'the list of sizes');
   if (lru && !chosen) checkLimit('points of a curve (choose sizes with --frames)', most, LIMITS.curvePoints);
-  const inEqualSteps = Array.from({ length: REPLAYED_SIZES }, (_, step) =>
-    Math.ceil((most * (step + 1)) / REPLAYED_SIZES),
+  const inEqualSteps = Array.from(
+    { length: REPLAYED_SIZES },
+    (_, step) => least - 1 + Math.ceil(((most - least + 1) * (step + 1)) / REPLAYED_SIZES),
   );
-  const replayed = [...new Set(chosen ?? (lru ? spreadSizes(most, REPLAYED_SIZES) : inEqualSteps))].sort(
+  const replayed = [...new Set(chosen ?? (lru ? spreadSizes(most, REPLAYED_SIZES, least) : inEqualSteps))].sort(
     (a, b) => a - b,
   );
   checkLimit('policies times sizes', (jobs.length - 1) * replayed.length, LIMITS.jobs);
   replays.expect(replayed.length, lru !== undefined);
   const pointsOf = async (job: Job): Promise<CurveResult['points']> =>
     lru && job.options.policy === LRU
-      ? (chosen ? replayed : spreadSizes(most, most)).map((frames) => pointAt(lru, frames, accesses, settings))
+      ? (chosen ? replayed : spreadSizes(most, most, least)).map((frames) => pointAt(lru, frames, accesses, settings))
       : replays.pointsOf(job, replayed);
   const all = await Promise.all(jobs.map(async (job) => ({ policy: job.options.policy, points: await pointsOf(job) })));
   const [first, ...curves] = all.filter(({ points }) => points.length > 0);
@@ -180,7 +191,7 @@ async function curvesOf(
 
   const pageSize = 2 ** settings.pageBits;
   const sizeOf = (frames: number): MemorySize => ({ frames, bytes: frames * pageSize });
-  const basis = basisOf(lru, first.points);
+  const basis = basisOf(lru, first.points, least);
   return {
     schema: 1,
     trace,
@@ -202,15 +213,16 @@ async function curvesOf(
 export async function runCurve(
   plan: CurvePlan,
   trace: Trace,
-  onProgress?: (share: number) => void,
-  signal?: AbortSignal,
+  { progress: onProgress, signal, warn }: { progress?(share: number): void; signal?: AbortSignal; warn: Warn },
 ): Promise<CurveResult> {
   const spill = spillFor(plan.settings, plan.wants);
   let replays: Replays | undefined;
   try {
     const prepared = await prepare(trace, plan.settings, spill, plan.wants);
     replays = new Replays(plan, prepared, onProgress, signal);
-    return await curvesOf(plan, prepared, replays, signal);
+    const result = await curvesOf(plan, prepared, replays, signal);
+    warnOfCaveats(replays.reports, warn);
+    return result;
   } finally {
     await replays?.close();
     spill.close();

@@ -8,6 +8,8 @@ import { TARGETS } from '../formats/index.js';
 import type { Paging, RecordBatch, Trace, Unit, Warn } from '../model.js';
 import { writeNative } from '../native/writer.js';
 import { recordsOf } from '../records.js';
+import type { Reducer } from '../reduce.js';
+import { needsFullTrace } from '../reduced.js';
 import { Losses } from './losses.js';
 import { writeOracleGeneral } from './oracle-writer.js';
 
@@ -19,6 +21,7 @@ export interface ConvertOptions {
   to?: string;
   paging: Paging;
   limit: number;
+  reducer?: Reducer;
   warn: Warn;
 }
 
@@ -43,6 +46,9 @@ export function targetNameFor(output: string, to: string | undefined): string {
   return TARGET_NAMES.find((name) => path.extname(output).toLowerCase() === `.${name}`) ?? NATIVE;
 }
 
+const isFiltered = ({ paging, limit }: Pick<ConvertOptions, 'paging' | 'limit'>): boolean =>
+  !paging.split || !paging.fetch || paging.modifyTwice || Number.isFinite(limit);
+
 /** Records pass through untouched, unless the target or an option needs them cut into accesses. */
 function recordsFor(
   trace: Trace,
@@ -51,8 +57,7 @@ function recordsFor(
   { paging, limit }: ConvertOptions,
   tally = { accesses: 0 },
 ): AsyncIterable<RecordBatch> {
-  const isFiltered = !paging.split || !paging.fetch || paging.modifyTwice || Number.isFinite(limit);
-  if (keepsSizes && unit === trace.unit && unit === 'address' && !isFiltered) return trace.records();
+  if (keepsSizes && unit === trace.unit && unit === 'address' && !isFiltered({ paging, limit })) return trace.records();
   const pageBits = unit === 'page' && trace.unit === 'page' ? 0 : paging.pageBits;
   const { batches } = accessesOf(trace, { ...paging, pageBits }, { warmup: 0, limit });
   const sizes = keepsSizes && paging.split && unit === 'address' && trace.unit === 'address';
@@ -107,7 +112,7 @@ async function writeAs(format: string, trace: Trace, file: OutputFile, options: 
       const known = trace.recorded?.();
       return known && { ...known, cut: known.cut || tally.accesses >= limit };
     };
-    return (await writeNative({ ...trace, records, recorded }, (bytes) => file.write(bytes))).accesses;
+    return (await writeNative({ ...trace, records, recorded }, (bytes) => file.write(bytes), options)).accesses;
   }
   return writeOracleGeneral(accessesOf(trace, paging, { warmup: 0, limit }).batches, paging.pageBits, (bytes) => {
     file.write(bytes);
@@ -119,6 +124,9 @@ async function writeAs(format: string, trace: Trace, file: OutputFile, options: 
 export async function convertTrace(source: Trace, output: string, options: ConvertOptions): Promise<Converted> {
   const format = targetNameFor(output, options.to);
   const target = TARGETS.find(({ name }) => name === format);
+  if (source.reduced?.() && (format !== NATIVE || isFiltered(options)))
+    throw needsFullTrace(source.name, 'it can only be copied whole, as .mmut');
+  if (options.reducer && format !== NATIVE) throw new MmulabError(`only .mmut can hold a reduced trace, not ${format}`);
   const losses = new Losses(source);
   async function* records(): AsyncGenerator<RecordBatch> {
     for await (const batch of losses.watch()) {
@@ -127,7 +135,11 @@ export async function convertTrace(source: Trace, output: string, options: Conve
       await nextTurn();
     }
   }
-  const trace: Trace = { ...source, records, ready: undefined };
+  const trace: Trace = {
+    ...source,
+    records,
+    ready: options.reducer && !isFiltered(options) ? source.ready : undefined,
+  };
   const accesses = await writeWhole(output, async (file) => {
     const written = await writeAs(format, trace, file, options);
     if (written === 0) throw new MmulabError(`${source.name} has no accesses`);
