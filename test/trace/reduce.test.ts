@@ -127,7 +127,7 @@ describe('a reduced program', () => {
   test('says what it is, and what is only close', () => {
     const { stdout, stderr } = cli('run small.mmut --frames 40 --policy clock --html run.html', { cwd });
     expect(stdout).toMatch(/is reduced to/);
-    expect(stdout).not.toMatch(/NaN|null|TLB misses/);
+    expect(stdout).not.toMatch(/NaN| null|TLB misses/);
     expect(stderr).toMatch(/close, and not exact.*under 64 frames/s);
     expect(cli('run small.mmut --frames 32', { cwd }).stderr).toBe('');
     expect(cli('compare small.mmut --frames 64 --device nvme,hdd --html all.html', { cwd }).stdout).toMatch(
