@@ -91,9 +91,8 @@ export class HitTable {
     this.inUse = true;
     this.codes = codes;
     this.firstStamp = (time - this.epoch - from) | 0;
-    this.settledAt = this.keepsOrder ? this.firstStamp + from - 1 : 0;
-    this.place = from;
-    this.skippedFrom = from;
+    this.place = this.skippedFrom = from | 0;
+    this.settledAt = this.keepsOrder ? this.firstStamp + this.place - 1 : 0;
     // Landmarks tell nothing of a block that is entered in its middle.
     this.denseUntil = this.gaps.length === 0 ? codes.length : (from + BLOCK - 1) & -BLOCK;
   }
@@ -101,7 +100,7 @@ export class HitTable {
   /** Replays hits, and returns the place of the first access that is not one, or `to`. */
   run(to: number): number {
     if (this.place < this.denseUntil) {
-      const end = Math.min(to, this.denseUntil);
+      const end = Math.min(to, this.denseUntil) | 0;
       this.place = this.stampAll(this.place, end);
       this.skippedFrom = this.place;
       if (this.place < end || end === to) return this.place;
@@ -248,7 +247,7 @@ export class HitTable {
       stamps[code] = (firstStamp + at) | 0;
     }
     this.recentCount = recentCount;
-    return at;
+    return at | 0;
   }
 
   private stampLandmarks(to: number): number {
@@ -269,6 +268,6 @@ export class HitTable {
     this.recentCount = recentCount;
     this.nextGap = nextGap;
     this.landmark = landmark;
-    return Math.min(landmark, to);
+    return Math.min(landmark, to) | 0;
   }
 }

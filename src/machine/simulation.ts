@@ -272,7 +272,7 @@ export class Simulation {
     const loop = this.shortcuts && !watcher ? this.shortcuts : this.plain;
     while (!this.stopped && this.position < this.positionAt(end)) {
       const [from, deadline] = [this.place, this.nextDeadline()];
-      const to = Math.min(watcher ? from + 1 : end, this.placeAt(deadline));
+      const to = Math.min(watcher ? from + 1 : end, this.placeAt(deadline)) | 0;
       const reached = Math.min(this.positionAt(to), deadline);
       if (this.dead.has(this.calls.running)) {
         this.uncount(from, to);
@@ -294,7 +294,7 @@ export class Simulation {
   private advanceTo(place: number, position: number): void {
     const { running } = this.calls;
     this.accessesByPid.set(running, (this.accessesByPid.get(running) ?? 0) + position - this.position);
-    this.place = place;
+    this.place = place | 0;
     this.position = position;
   }
 
