@@ -7,6 +7,7 @@ import { MmulabError, oneOf } from '../support/errors.js';
 import { refuseOverwrite } from '../support/output-file.js';
 import { withScratchFolder } from '../support/spill.js';
 import { formatCount, parseCount } from '../support/units.js';
+import { MARKS } from '../trace/phase.js';
 import { showProgress, warn } from './console.js';
 import type { Flags } from './options.js';
 
@@ -15,6 +16,17 @@ const [STANDARD_OUTPUT, STANDARD_ERROR] = [1, 2];
 export interface RecordFlags extends Pick<Flags, 'json' | 'csv' | 'limit'> {
   skip?: string;
   recorder?: string;
+  phase?: string;
+  phaseMarks?: boolean;
+}
+
+function phaseOf({ phase, phaseMarks, skip }: RecordFlags): string | undefined {
+  if (phase === '') throw new MmulabError("--phase needs a function's name");
+  if (phase !== undefined && phaseMarks)
+    throw new MmulabError('--phase and --phase-marks each choose a phase; give one');
+  if (skip !== undefined && (phase || phaseMarks))
+    throw new MmulabError('a phase starts warm from all that came before it; leave out --skip');
+  return phaseMarks ? MARKS.begin : phase;
 }
 
 export async function recordProgram(
@@ -31,13 +43,15 @@ export async function recordProgram(
     outputTo: flags.json || flags.csv ? STANDARD_ERROR : STANDARD_OUTPUT,
     skip: parseCount('--skip', flags.skip ?? 0),
     limit: flags.limit === undefined ? Number.POSITIVE_INFINITY : parseCount('--limit', flags.limit, 1),
+    phase: phaseOf(flags),
     stop,
     onProgress: (accesses) => showProgress(undefined, `recorded ${formatCount(accesses)} accesses`),
     warn,
   });
 }
 
-export function describeEnding({ cutShort, signal, exitCode }: RecordResult): string {
+export function describeEnding({ cutShort, signal, exitCode, phase }: RecordResult): string {
+  if (phase?.ended) return 'the program was stopped at the end of the phase';
   return `the program ${cutShort ? 'was stopped' : signal ? `died of ${signal}` : `exited with ${exitCode}`}`;
 }
 

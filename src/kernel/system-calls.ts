@@ -29,6 +29,7 @@ export class SystemCalls {
   /** A call that goes through many pages yields as it goes, so that the replay can be interrupted. */
   *apply(event: TraceEvent, time: number): Generator<void> {
     const { running: pid, scheduler, mappings } = this;
+    if (event.type === 'phase') return;
     if (event.type === 'switch') {
       if (event.pid !== pid && !scheduler) this.parts.mmu.cores.switchSpace();
       this.running = event.pid;

@@ -10,7 +10,7 @@ import { checkFramesOfReduced, checkMachineOfReduced, onOriginalClock } from './
 import type { Report } from './report.js';
 import type { FrameRequest, Settings } from './settings.js';
 import { Simulation, type SimulationConfig, type Watcher } from './simulation.js';
-import { allPagesOf, canOutgrowFootprint, openWorkload, spillFor, type Workload } from './workload.js';
+import { afterPhaseStart, allPagesOf, canOutgrowFootprint, openWorkload, spillFor, type Workload } from './workload.js';
 
 export interface ReplayHooks
   extends Pick<SimulationConfig, 'readOrigin' | 'policyParts' | 'tellsEveryHit' | 'isPlain'> {
@@ -62,7 +62,11 @@ async function framesForAll(
   };
   // Only the count of frames matters here, so the entries may be wider than the architecture's.
   const geometry = { ...settings.geometry, format: { ...settings.geometry.format, physicalBits: 64 } };
-  const unchecked = { ...workload, trace: { ...workload.trace, reduced: undefined } };
+  const unchecked = {
+    ...workload,
+    trace: { ...workload.trace, reduced: undefined },
+    survey: workload.survey && { ...workload.survey, phaseStart: undefined },
+  };
   const tryWith = async (frames: number): Promise<Kernel> =>
     (
       await replayWorkload(unchecked, { ...trial, frames, geometry }, chooseBuiltIn('fifo'), {
@@ -117,7 +121,7 @@ export async function replayWorkload(
   const frames = await resolveFrames(workload, settings, policy, hooks);
   if (settings.frames !== 'all') checkFramesOfReduced(trace, { ...settings, frames }, settings.sizeOption);
   const simulation: Simulation = new Simulation({
-    settings: trace.reduced ? { ...settings, tlbLevels: [] } : settings,
+    settings: afterPhaseStart(trace.reduced ? { ...settings, tlbLevels: [] } : settings, survey),
     policy: trace.reduced ? onOriginalClock(policy, (time) => simulation.originalTimeOf(time)) : policy,
     frames,
     quotas: settings.local && survey && quotasFor(settings.local, survey),

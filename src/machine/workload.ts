@@ -127,10 +127,19 @@ export function canOutgrowFootprint(settings: Settings, survey: Survey): boolean
   return settings.system.hasPageCache || survey.events > 0;
 }
 
+/** The settings with all that comes before the trace's phase added to the warm-up. */
+export function afterPhaseStart(settings: Settings, survey: Survey | undefined): Settings {
+  const start = survey?.phaseStart;
+  if (!start) return settings;
+  const warmup = start + settings.window.warmup;
+  return { ...settings, warmup, window: { warmup, limit: start + settings.window.limit } };
+}
+
 /** Streams the trace if one pass will do, and prepares it if not. */
 export async function openWorkload(trace: Trace, settings: Settings, spill: Spill, wants: Wants): Promise<Workload> {
   const { batches, survey } = accessesOf(trace, settings.paging, settings.window);
-  const needsSurvey = typeof settings.frames !== 'number' || settings.local !== undefined;
+  const needsSurvey =
+    typeof settings.frames !== 'number' || settings.local !== undefined || trace.recorded?.()?.phase !== undefined;
   const needsTrial = settings.frames === 'all' && survey !== undefined && canOutgrowFootprint(settings, survey);
   if (wants.lookAhead || wants.manyReplays || needsTrial || (needsSurvey && !survey))
     return workloadOf(await prepare(trace, settings, spill, wants), settings);

@@ -21,6 +21,8 @@ export interface RecordRequest {
   outputTo: number;
   skip: number;
   limit: number;
+  /** The function whose call is the phase to keep, or the mark that begins it. */
+  phase?: string;
   /** Ends the recording, with a whole file. Its reason is the signal that the program gets first. */
   stop: AbortSignal;
   onProgress(accesses: number): void;
@@ -34,6 +36,8 @@ export interface RecordResult {
   /** Whether mmulab ended the program, at a limit or a signal. */
   cutShort: boolean;
   childProcesses: number;
+  /** `warmup` is how many of the accesses come before it. */
+  phase?: { warmup: number; ended: boolean };
 }
 
 /** How long a program has to take the hint of a signal. */

@@ -25,6 +25,7 @@ export const MESSAGES = [
   'segmentGone',
   'withheld',
   'source',
+  'phase',
 ] as const;
 export const FIRST_BLOCK = 32;
 

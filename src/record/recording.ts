@@ -38,6 +38,8 @@ export async function record(
   if (!findProgram(program)) throw new MmulabError(`cannot run ${program}: no such program, or it is not executable`);
   const tool = await toolFor(recorder, valgrind, request);
   if (request.stop.aborted) throw new MmulabError(`stopped before ${program} began; nothing was recorded`);
+  if (!tool && request.phase !== undefined)
+    throw new MmulabError("lackey cannot find a phase; that takes mmulab's own tool, which is --recorder tool");
   const result = await writeWhole(output, (file) => {
     const write = (bytes: Uint8Array): void => file.write(bytes);
     return tool ? recordWithTool(tool, request, write) : recordWithLackey(request, write);

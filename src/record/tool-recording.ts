@@ -12,6 +12,7 @@ import { TOOL_NAME } from './build-tool.js';
 import { ChunkBuilder } from './chunk-builder.js';
 import { complaintInLogs, describeComplaint } from './complaints.js';
 import { commandToKeep, GRACE_MS, isRunning, launch, type RecordRequest, type RecordResult } from './launch.js';
+import { Phase, phaseOptions } from './phase.js';
 import { Pipe } from './pipe.js';
 import { ToolStream } from './tool-stream.js';
 
@@ -111,16 +112,19 @@ async function recordIn(
   const heldEnd = fs.openSync(pipePath, 'r+');
   const pipe = new Pipe(pipePath);
   let failure: unknown;
-  const builder = new ChunkBuilder(request, (chunk) => {
+  const phase = new Phase(request);
+  const builder = new ChunkBuilder(phase.part, (chunk) => {
     try {
       if (failure === undefined) writer.add(chunk);
     } catch (error) {
       failure = error;
     }
   });
-  const stream = new ToolStream(builder);
+  const stream = new ToolStream(builder, phase);
   const log = `--log-file=${folder.replaceAll('%', '%%')}/log.%p`;
-  const child = await launch(request, [...toolOptions(pipePath), log], { env: { VALGRIND_LIB: tool } });
+  const child = await launch(request, [...toolOptions(pipePath), ...phaseOptions(request), log], {
+    env: { VALGRIND_LIB: tool },
+  });
   const supervisor = new Supervisor(child, stream.processes.live, heldEnd, request.warn);
   const stop = (): void => supervisor.stop(request.stop.reason);
   const watch = setInterval(() => supervisor.check(), WATCH_MS);
@@ -158,6 +162,7 @@ async function recordIn(
         : `valgrind could not run ${request.command[0]}`,
     );
   const cutShort = supervisor.wasCut || builder.isPastLimit;
+  phase.check(cutShort);
   writer.finish(
     { cut: cutShort || complaint !== undefined || child.signalCode === 'SIGKILL', skipped },
     stream.symbols.list(),
@@ -168,6 +173,7 @@ async function recordIn(
     signal: child.signalCode,
     cutShort,
     childProcesses: stream.processes.children,
+    ...(phase.start !== undefined && { phase: { warmup: phase.start, ended: phase.hasEnded } }),
   };
 }
 
@@ -178,7 +184,7 @@ export async function recordWithTool(
   write: (bytes: Uint8Array) => void,
 ): Promise<RecordResult> {
   const writer = await NativeWriter.open(
-    { unit: 'address', command: commandToKeep(request.command) },
+    { unit: 'address', command: commandToKeep(request.command), phase: request.phase },
     LEVELS.recording,
     write,
   );

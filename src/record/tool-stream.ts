@@ -6,6 +6,7 @@ import type { ChunkBuilder } from './chunk-builder.js';
 import { FileNames } from './file-names.js';
 import { Lifetimes } from './lifetimes.js';
 import { effectiveRights, eventOf } from './mapping-events.js';
+import type { Phase } from './phase.js';
 import { type Process, Processes } from './processes.js';
 import { Message, SOURCES } from './protocol.js';
 
@@ -19,7 +20,10 @@ export class ToolStream {
   private readonly names = new FileNames();
   readonly lifetimes = new Lifetimes(this.names);
 
-  constructor(private readonly builder: ChunkBuilder) {
+  constructor(
+    private readonly builder: ChunkBuilder,
+    private readonly phase: Phase,
+  ) {
     this.processes = new Processes((event) => builder.addEvent(event));
   }
 
@@ -46,6 +50,9 @@ export class ToolStream {
     switch (message.type) {
       case 'block':
         this.define(message, process);
+        break;
+      case 'phase':
+        this.phase.note(message.number(0) !== 0, systemPid, builder);
         break;
       case 'source':
         this.addSource(message);

@@ -23,6 +23,7 @@ export function renderInfo(info: TraceInfo): string {
           ? ''
           : `: ${formatCount(accesses.read)} read, ${formatCount(accesses.write)} write, ${formatCount(accesses.fetch)} fetch`),
     ],
+    ...(info.warmup === undefined ? [] : [['Warm-up', `${formatCount(info.warmup)} more accesses`]]),
     ['Footprint', `${formatCount(footprint)} pages of ${formatSize(pageSize)} (${formatSize(footprint * pageSize)})`],
     ...(processes > 1 ? [['Processes', formatCount(processes)]] : []),
     ...(events > 0

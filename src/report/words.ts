@@ -4,6 +4,7 @@ import type { Report, TraceName } from '../machine/report.js';
 import { placeAndReasonOf } from '../machine/stops.js';
 import { sum } from '../support/arrays.js';
 import { formatCount, formatSize, plural, printable } from '../support/units.js';
+import { describePhase } from '../trace/phase.js';
 
 export const CAUSE_WORDS: Record<FaultCause, string> = {
   zeroFill: 'zero fill',
@@ -65,7 +66,7 @@ export function describeMachine({ config, trace }: Report): string {
 /** What a reader must know of recordings that are not whole. */
 export function describeCuts(traces: (TraceName | undefined)[]): string[] {
   const notes = traces.flatMap((trace) => {
-    const { cut, skipped = 0 } = trace?.recorded ?? {};
+    const { cut, skipped = 0, phase } = trace?.recorded ?? {};
     const name = printable(trace?.name ?? '');
     const reduced = trace?.reduced;
     return [
@@ -74,6 +75,7 @@ export function describeCuts(traces: (TraceName | undefined)[]): string[] {
             `${name} is reduced to ${plural(reduced.kept, 'access', 'accesses')}. It is good from ${formatCount(reduced.minFrames)} frames up, and says nothing of the TLB.`,
           ]
         : [],
+      phase === undefined ? [] : [`Only ${describePhase(phase)} is counted in ${name}; what came before is warm-up.`],
       cut ? [`${name} was cut before its program ended, so the whole program may need more.`] : [],
       skipped > 0 ? [`${name} leaves out its program's first ${plural(skipped, 'access', 'accesses')}.`] : [],
     ].flat();

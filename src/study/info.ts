@@ -10,6 +10,7 @@ import { accessesOf } from '../trace/accesses.js';
 import { unlistedPage } from '../trace/map-codes.js';
 import { type Codes, KIND_BITS, KIND_NAMES, type Trace } from '../trace/model.js';
 import { originalLengthOf } from '../trace/original-places.js';
+import { phasePlaceIn } from '../trace/phase.js';
 
 const HOTTEST = 10;
 const REGIONS = 16;
@@ -37,6 +38,8 @@ export interface TraceInfo {
   format: string;
   pageSize: number;
   accesses: KindCounts;
+  /** The accesses before the trace's phase. Only the footprint and the events count those. */
+  warmup?: number;
   footprint: number;
   processes: number;
   events: number;
@@ -88,14 +91,24 @@ export async function describeTrace(trace: Trace, settings: Settings): Promise<T
   const pages = new KeyTable();
   let byCode = new Float64Array(0);
   let events = 0;
-  const accesses = { total: 0, read: 0, write: 0, fetch: 0 };
+  let accesses = { total: 0, read: 0, write: 0, fetch: 0 };
+  let warmup: number | undefined;
+  const beginPhase = (): void => {
+    warmup = accesses.total;
+    accesses = { total: 0, read: 0, write: 0, fetch: 0 };
+    byCode.fill(0);
+  };
   for await (const batch of accessesOf(trace, settings.paging, settings.window).batches) {
+    // No batch spans the start of a phase, so its event is at one end.
+    const phasePlace = phasePlaceIn(batch.events);
+    if (phasePlace === 0) beginPhase();
     pages.append(batch.newPages);
     byCode = withRoom(byCode, pages.count << KIND_BITS);
     tally(batch.codes, byCode, pages.count << KIND_BITS);
     events += batch.events.length;
     accesses.total += originalLengthOf(batch);
     for (const kind of KIND_NAMES) accesses[kind] += batch.totals[kind];
+    if (phasePlace) beginPhase();
   }
   const countsOf = (ids: Iterable<number>): KindCounts => {
     const byKind = [0, 0, 0];
@@ -120,6 +133,7 @@ export async function describeTrace(trace: Trace, settings: Settings): Promise<T
     format: trace.format,
     pageSize: 2 ** settings.pageBits,
     accesses,
+    ...(warmup !== undefined && { warmup }),
     footprint: pages.count,
     processes: new Set(pages.owner.subarray(0, pages.count)).size,
     events,

@@ -1,3 +1,4 @@
+import { sum } from '../support/arrays.js';
 import { MmulabError } from '../support/errors.js';
 import { type KeyColumns, sliceKeys } from '../support/key-table.js';
 import { plural } from '../support/units.js';
@@ -15,13 +16,14 @@ import {
   type TraceEvent,
   WRITE,
 } from './model.js';
-import { keptBefore, originalLengthOf } from './original-places.js';
+import { keptBefore, originalLengthOf, originalPlaceOf } from './original-places.js';
 import { pageRecords } from './pager.js';
+import { phasePlaceIn } from './phase.js';
 import { withoutTags } from './untag.js';
 
 const BATCH_ACCESSES = 1 << 14;
 
-/** The part of a trace that is replayed, and where counting starts. */
+/** The part of a trace that is replayed, and where counting starts. If the trace has a phase, both count from its start. */
 export interface Window {
   warmup: number;
   limit: number;
@@ -39,7 +41,8 @@ export function accessesOf(trace: Trace, paging: Paging, window: Window): Access
   const batches = ready?.batches ?? pageRecords(trace.records(), paging, trace.unit, BATCH_ACCESSES);
   if (paging.ignoresTags && trace.unit === 'address')
     return { batches: cutToWindow(trace, withoutTags(batches, paging.pageBits), paging, window) };
-  const survey = ready?.survey && ready.survey.accesses < window.limit ? ready.survey : undefined;
+  const survey =
+    ready?.survey && ready.survey.accesses - (ready.survey.phaseStart ?? 0) < window.limit ? ready.survey : undefined;
   return { batches: cutToWindow(trace, batches, paging, window), survey };
 }
 
@@ -47,10 +50,15 @@ async function* cutToWindow(
   trace: Trace,
   batches: AsyncIterable<AccessBatch>,
   paging: Paging,
-  { warmup, limit }: Window,
+  window: Window,
 ): AsyncGenerator<AccessBatch> {
+  const hasPhase = trace.recorded?.()?.phase !== undefined;
+  let start = hasPhase ? Number.POSITIVE_INFINITY : 0;
   let position = 0;
   for await (let batch of batches) {
+    const phasePlace = start > position ? phasePlaceIn(batch.events) : undefined;
+    if (phasePlace !== undefined) start = position + originalPlaceOf(batch, phasePlace);
+    const [warmup, limit] = [start + window.warmup, start + window.limit];
     if (batch.isTail) {
       if (position !== warmup) yield batch;
       continue;
@@ -73,9 +81,10 @@ async function* cutToWindow(
     yield batch;
   }
   if (position === 0) throw new MmulabError(`${trace.name} has no accesses${paging.fetch ? '' : ' but fetches'}`);
-  if (position <= warmup) {
+  if (position <= start) throw new MmulabError(`${trace.name} has no accesses in its phase`);
+  if (position <= start + window.warmup) {
     throw new MmulabError(
-      `--warmup leaves nothing to count: ${trace.name} has ${plural(position, 'access', 'accesses')}`,
+      `--warmup leaves nothing to count: ${hasPhase ? 'the phase of ' : ''}${trace.name} has ${plural(position - start, 'access', 'accesses')}`,
     );
   }
 }
@@ -173,10 +182,19 @@ export class Surveyor {
   private kept?: number;
   private footprint = 0;
   private events = 0;
+  private phaseStart?: number;
   private readonly pids = new Set<number>();
 
   /** `originals` are the accesses that those of a reduced batch stand for. */
-  add(batch: Pick<AccessBatch, 'footprint' | 'events' | 'newPages'>, accesses: number, originals?: number): void {
+  add(
+    batch: Pick<AccessBatch, 'footprint' | 'events' | 'newPages' | 'originalPlaces'> & { skips?: Uint32Array },
+    accesses: number,
+    originals?: number,
+  ): void {
+    const at = phasePlaceIn(batch.events);
+    if (at !== undefined)
+      this.phaseStart ??=
+        this.accesses + (batch.originalPlaces?.[at] ?? at + sum([...(batch.skips?.subarray(0, at) ?? [])]));
     this.accesses += originals ?? accesses;
     if (originals !== undefined) this.kept = (this.kept ?? 0) + accesses;
     this.footprint = batch.footprint;
@@ -186,13 +204,14 @@ export class Surveyor {
   }
 
   result(): Survey {
-    const { accesses, kept, footprint, events } = this;
+    const { accesses, kept, footprint, events, phaseStart } = this;
     return {
       accesses,
       ...(kept !== undefined && { kept }),
       footprint,
       pids: [...this.pids].sort((a, b) => a - b),
       events,
+      ...(phaseStart !== undefined && { phaseStart }),
     };
   }
 }

@@ -74,7 +74,8 @@ export type TraceEvent =
   | { type: 'fork' | 'switch'; pid: number }
   | { type: 'thread'; tid: number }
   | { type: 'exec'; program: string }
-  | { type: 'exit' };
+  | { type: 'exit' }
+  | { type: 'phase' };
 
 /** An event that happens just before element `at` of its batch. */
 export interface PlacedEvent {
@@ -190,6 +191,8 @@ export interface Survey {
   /** Of the processes that make an access, ascending. */
   pids: number[];
   events: number;
+  /** In a recording of one phase, the accesses before it. */
+  phaseStart?: number;
 }
 
 /** What a recording remembers of how it was made. */
@@ -199,6 +202,8 @@ export interface Recorded {
   cut: boolean;
   /** Accesses that were left out at the start. */
   skipped: number;
+  /** Only one phase counts: the call of this function, or what follows the mark `/mmulab/begin`. */
+  phase?: string;
 }
 
 /** A reduced trace has only the landmarks of the original: enough for a memory of `minFrames` or more. */

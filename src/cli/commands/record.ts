@@ -25,6 +25,8 @@ export function addRecord(program: Command): void {
   )
     .usage('[options] -o <file> -- <program> [arguments...]')
     .requiredOption('-o, --output <file>', 'the .mmut file to write')
+    .option('--phase <function>', 'count only the first call of this function; what comes before is warm-up')
+    .option('--phase-marks', 'the same, from when the program looks for /mmulab/begin until it looks for /mmulab/end')
     .option('--skip <n>', 'leave out this many accesses at the start')
     .option('--limit <n>', 'end the program after this many accesses are kept')
     .option(

@@ -179,12 +179,13 @@ static void add_statement(IRStmt *statement, IRTypeEnv *types) {
 
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout, const VexGuestExtents *extents,
                  const VexArchInfo *host, IRType guest_word, IRType host_word) {
-  (void)closure, (void)layout, (void)host, (void)guest_word, (void)host_word;
+  (void)closure, (void)host, (void)guest_word, (void)host_word;
   send_sources(in, extents);
   current.out = deepCopyIRSBExceptStmts(in);
   Int next = 0;
   // What comes before the first instruction is valgrind's own.
   for (; next < in->stmts_used && in->stmts[next]->tag != Ist_IMark; next++) addStmtToIRSB(current.out, in->stmts[next]);
+  watch_phase(current.out, extents->base[0], layout);
   flush_if_full();
   for (; next < in->stmts_used; next++) add_statement(in->stmts[next], in->tyenv);
   end_block();

@@ -17,13 +17,16 @@ static const HChar *value_after(const HChar *prefix, const HChar *option) {
 }
 
 static Bool take_option(const HChar *option) {
+  const HChar *phase = value_after("--phase=", option);
+  if (phase) choose_phase(phase);
   const HChar *path = value_after("--pipe=", option), *watcher = value_after(WATCHER_OPTION, option);
   if (path) pipe_path = path;
   if (watcher) inherited_watcher = VG_(strtoll10)(watcher, NULL);
-  return path || watcher;
+  return phase || path || watcher;
 }
 
 static void print_usage(void) {
+  VG_(printf)("    --phase=<name>   tell of this function's call, or with /mmulab/begin, of the marks\n");
   VG_(printf)("    --pipe=<path>    the named pipe that mmulab reads\n");
   VG_(printf)("    --watcher=-1     the tool puts a descriptor here, for itself after an exec\n");
 }

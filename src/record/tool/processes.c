@@ -34,6 +34,7 @@ void note_thread(ThreadId thread) {
 static void thread_starts(ThreadId thread, ULong blocks_run) {
   (void)blocks_run;
   note_thread(thread);
+  note_phase_thread(thread);
 }
 
 static void thread_stops(ThreadId thread, ULong blocks_run) {

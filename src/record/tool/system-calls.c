@@ -50,12 +50,15 @@ static void kernel_reads(CorePart part, ThreadId thread, const HChar *what, Addr
 }
 
 static void kernel_reads_string(CorePart part, ThreadId thread, const HChar *what, Addr address) {
-  (void)part, (void)thread, (void)what;
+  (void)part, (void)what;
   Addr end = address;
   do {
     if ((end == address || VG_IS_PAGE_ALIGNED(end)) && !VG_(am_is_valid_for_client)(end, 1, VKI_PROT_READ)) break;
   } while (*(const HChar *)end++);
   send_access(READ, address, end - address);
+  // A program's arguments are not paths.
+  Bool is_whole = end > address && ((const HChar *)end)[-1] == 0;
+  if (is_whole && call_of(thread)->number != __NR_execve) note_path((const HChar *)address);
 }
 
 static void kernel_wrote(CorePart part, ThreadId thread, Addr address, SizeT size) {

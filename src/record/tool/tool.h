@@ -33,6 +33,7 @@ typedef enum {
   SEGMENT_GONE, // id
   WITHHELD,     // start, size, rights, the fork's serial, whether the child gets zeros in its place
   SOURCE,       // device, inode, file offset, size, a Source, line; text: the source file
+  PHASE,        // whether it begins, and does not end
   FIRST_BLOCK = 32
 } Message;
 
@@ -60,6 +61,12 @@ void send_message(Message message, const HChar *text, const ULong *fields, UInt 
 // refusals.c
 Bool is_past_file_end(Addr address);
 Bool send_suspect_access(Kind kind, Addr address, SizeT size);
+
+// phase.c
+void choose_phase(const HChar *phase);
+void note_phase_thread(ThreadId thread);
+void note_path(const HChar *path);
+void watch_phase(IRSB *out, Addr start, const VexGuestLayout *layout);
 
 // sources.c
 void send_sources(const IRSB *code, const VexGuestExtents *extents);

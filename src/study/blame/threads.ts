@@ -64,11 +64,12 @@ export class Threads {
 
   followUntil(end: number): void {
     if (end <= this.followed) return;
-    const { codes, start } = this.simulation.currentBatch();
-    const offsets = this.simulation.currentOffsets();
+    const { simulation } = this;
+    const { codes } = simulation.currentBatch();
+    const offsets = simulation.currentOffsets();
     const thread = this.process().running;
     let page = NONE;
-    for (let at = Math.max(this.followed - start, 0); at < end - start; at++) {
+    for (let at = simulation.placeAt(this.followed), to = simulation.placeAt(end); at < to; at++) {
       const code = codes[at];
       const offset = offsets[at];
       if ((code & KIND_MASK) !== FETCH) {

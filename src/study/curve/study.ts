@@ -5,7 +5,15 @@ import { checkFramesOfReduced, checkMachineOfReduced } from '../../machine/reduc
 import { framesFor } from '../../machine/replay.js';
 import type { Report } from '../../machine/report.js';
 import { resolveSettings, type Settings } from '../../machine/settings.js';
-import { type Prepared, prepare, spillFor, type Wants, type Workload, workloadOf } from '../../machine/workload.js';
+import {
+  afterPhaseStart,
+  type Prepared,
+  prepare,
+  spillFor,
+  type Wants,
+  type Workload,
+  workloadOf,
+} from '../../machine/workload.js';
 import { throwIfAborted } from '../../support/abort.js';
 import { MmulabError } from '../../support/errors.js';
 import { checkLimit, LIMITS } from '../../support/limits.js';
@@ -154,13 +162,14 @@ async function curvesOf(
   replays: Replays,
   signal?: AbortSignal,
 ): Promise<CurveResult> {
-  const { settings, jobs, sizes, target, window } = plan;
+  const { jobs, sizes, target, window } = plan;
   const { trace, survey } = prepared;
+  const settings = afterPhaseStart(plan.settings, survey);
   checkMachineOfReduced(trace, settings);
   if (trace.reduced && window) throw needsFullTrace(trace.name, 'it cannot tell the working sets of --window');
   const least = trace.reduced?.minFrames ?? 1;
   const accesses = survey.accesses - settings.window.warmup;
-  const { lru, workingSet } = await scanTrace(abortable(workloadOf(prepared, settings), signal), settings, {
+  const { lru, workingSet } = await scanTrace(abortable(workloadOf(prepared, plan.settings), signal), settings, {
     window,
     onProgress(share, givesLru) {
       replays.expect(sizes?.length ?? REPLAYED_SIZES, givesLru);

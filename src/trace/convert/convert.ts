@@ -7,6 +7,7 @@ import type { Target } from '../format.js';
 import { TARGETS } from '../formats/index.js';
 import type { Paging, RecordBatch, Trace, Unit, Warn } from '../model.js';
 import { writeNative } from '../native/writer.js';
+import { phasePlaceIn } from '../phase.js';
 import { recordsOf } from '../records.js';
 import type { Reducer } from '../reduce.js';
 import { needsFullTrace } from '../reduced.js';
@@ -63,6 +64,9 @@ function recordsFor(
   const sizes = keepsSizes && paging.split && unit === 'address' && trace.unit === 'address';
   async function* counted(): typeof batches {
     for await (const batch of batches) {
+      const phasePlace = phasePlaceIn(batch.events);
+      // The limit counts from the start of a phase.
+      if (phasePlace !== undefined) tally.accesses = -phasePlace;
       tally.accesses += batch.codes.length;
       yield batch;
     }

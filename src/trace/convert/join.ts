@@ -28,6 +28,8 @@ export async function joinTraces(names: string[], open: (name: string) => Promis
   async function* records(): AsyncGenerator<RecordBatch> {
     for (const name of names) {
       if (finished > 0) current = await open(name);
+      if (finished > 0 && current.recorded?.()?.phase !== undefined)
+        throw new MmulabError(`${name} starts with the warm-up of its phase, so it cannot follow another trace`);
       let isFirstBatch = true;
       let count = 0;
       for await (const batch of current.records()) {

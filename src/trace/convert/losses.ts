@@ -37,6 +37,7 @@ export class Losses {
       unit === 'address' && keeps.sizes && (this.lacksSizes || !hasAddresses) && 'unknown sizes (they become 1)',
       !hasAddresses && unit === 'address' && 'page numbers (they become addresses at this page size)',
       this.trace.labels.length > 0 && !keeps.labels && 'page names (they become numbers)',
+      this.trace.recorded?.()?.phase !== undefined && 'where its phase begins (what came before will be counted)',
       this.hasMappings && 'mappings',
       this.hasProcesses && !keeps.pids && 'processes (their pages merge)',
       this.hasThreads && 'threads',
@@ -60,7 +61,7 @@ export class Losses {
       else if ('start' in event) this.hasMappings = true;
       else if (event.type === 'thread') this.hasThreads = true;
       else if ('file' in event) this.hasTransfers = true;
-      else this.hasForks = true;
+      else if (event.type !== 'phase') this.hasForks = true;
     }
   }
 }

@@ -16,6 +16,7 @@ export interface Header {
   unit: Unit;
   /** Of a recording. */
   command?: string[];
+  phase?: string;
   /** Of a reduced trace. */
   minFrames?: number;
 }

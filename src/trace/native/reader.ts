@@ -241,9 +241,11 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
   const fail = (error: unknown): never => {
     throw reader.describe(error);
   };
-  const { unit, command, minFrames } = await reader.header().catch(fail);
+  const { unit, command, phase, minFrames } = await reader.header().catch(fail);
   if (input.file && !salvage) await reader.readIndexOf(input.file).catch(fail);
   const survey = reader.index;
+  // What was salvaged may end before its phase.
+  const hasPhase = phase !== undefined && (!survey || survey.phaseStart !== undefined);
   const batches = (): AsyncIterable<AccessBatch> =>
     salvage ? untilDamage(reader.batches(), salvage) : reader.batches(input.file?.size);
   const ready: Trace['ready'] = (paging) => {
@@ -271,7 +273,12 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
     ready,
     file: survey && input.name,
     recorded: () =>
-      command && { command, cut: reader.index?.cut ?? salvage !== undefined, skipped: reader.index?.skipped ?? 0 },
+      command && {
+        command,
+        cut: reader.index?.cut ?? salvage !== undefined,
+        skipped: reader.index?.skipped ?? 0,
+        ...(hasPhase && { phase }),
+      },
     symbols: () => reader.symbols(input.file).catch(fail),
     progress: input.progress,
     close: input.close,

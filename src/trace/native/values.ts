@@ -46,10 +46,11 @@ function textOf(value: unknown, what: string, most: number = LIMITS.nameLength):
 }
 
 export function readHeader(bytes: Uint8Array): Header {
-  const { unit, command, minFrames } = fieldsOf(unpackValue(bytes), 'the header');
+  const { unit, command, phase, minFrames } = fieldsOf(unpackValue(bytes), 'the header');
   expect(unit === 'address' || unit === 'page', "the header's unit");
   return {
     unit,
+    phase: phase === undefined ? undefined : textOf(phase, "the phase's name"),
     minFrames: minFrames === undefined ? undefined : countOf(minFrames, 'the least number of frames', LIMITS.frames),
     command:
       command === undefined
@@ -88,6 +89,7 @@ export function readIndex(bytes: Uint8Array): Index {
     footprint: countOf(fields.footprint, 'the number of pages', Math.min(kept ?? accesses, LIMITS.pages)),
     pids: listOf(fields.pids, 'the list of processes').map((pid) => countOf(pid, 'a process id', LIMITS.processId)),
     events: countOf(fields.events, 'the number of events'),
+    phaseStart: fields.phaseStart === undefined ? undefined : countOf(fields.phaseStart, "the phase's start", accesses),
     chunks,
     symbols: fields.symbols === undefined ? undefined : countOf(fields.symbols, "the symbols' offset"),
     cut: fields.cut === true,
@@ -139,7 +141,7 @@ function eventOf(fields: Record<string, unknown>): TraceEvent {
   const optional = <T>(key: string, read: (key: string) => T): T | undefined =>
     fields[key] === undefined ? undefined : read(key);
   const { type } = fields;
-  if (type === 'exit') return { type };
+  if (type === 'exit' || type === 'phase') return { type };
   if (type === 'exec') return { type, program: text('program') };
   if (type === 'thread') return { type, tid: countOf(fields.tid, 'a thread id', LIMITS.processId) };
   if (type === 'fork' || type === 'switch') return { type, pid: countOf(fields.pid, 'a process id', LIMITS.processId) };

@@ -186,7 +186,12 @@ export async function writeNative(
   }: { chunkAccesses?: number; reducer?: { minFrames: number; reduce(batch: AccessBatch): NewChunk } } = {},
 ): Promise<Survey> {
   const writer = await NativeWriter.open(
-    { unit: trace.unit, command: trace.recorded?.()?.command, minFrames: reducer?.minFrames },
+    {
+      unit: trace.unit,
+      command: trace.recorded?.()?.command,
+      phase: trace.recorded?.()?.phase,
+      minFrames: reducer?.minFrames,
+    },
     LEVELS.converting,
     write,
   );
