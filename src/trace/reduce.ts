@@ -40,9 +40,17 @@ export class Reducer {
 
   private mark({ codes }: AccessBatch, from: number, to: number): void {
     const { lastUses } = this;
-    for (let at = from; at < to; at++) {
-      if (lastUses[codes[at]] === 0) this.markFirstUse(codes[at], at);
-      else lastUses[codes[at]] = at + 1;
+    for (let at = from, searched = from; at < to; at++) {
+      if (lastUses[codes[at]] !== 0) {
+        lastUses[codes[at]] = at + 1;
+        continue;
+      }
+      this.markFirstUse(codes[at], at);
+      // Its instruction is kept too, so that a fault can be blamed on it.
+      let fetch = at;
+      while (fetch >= searched && (codes[fetch] & KIND_MASK) !== FETCH) fetch--;
+      if (fetch >= searched) this.isKept[fetch] = 1;
+      searched = at + 1;
     }
     this.closeWindow();
   }

@@ -49,6 +49,16 @@ test.each(['-g', '-g -static', '-g -fcf-protection -Wl,-z,ibtplt,-z,now'])(
   },
 );
 
+test('a reduced trace blames the same functions, and gives no callers or TLB misses', () => {
+  const { cwd } = recorded('-g');
+  cliJson(['convert', 'out.mmut', 'reduced.mmut', '--reduce'], { cwd });
+  const [full, reduced] = ['out.mmut', 'reduced.mmut'].map((file) =>
+    cliJson(['run', file, '--functions', '--frames', '300', '--policy', 'lru'], { cwd }),
+  );
+  expect(reduced.functions).toEqual(full.functions);
+  expect(reduced.sites.filter(({ caller, tlbMisses }) => caller !== null || tlbMisses !== null)).toEqual([]);
+});
+
 test('a row without a symbol says why', () => {
   const { cwd, sites } = recorded('-s');
   const reasons = (file) => sites.filter((site) => site.file === file).map(({ noSymbol }) => noSymbol);

@@ -47,7 +47,9 @@ interface Site extends Counts, ReturnType<Threads['placeAt']> {
 }
 
 const noCounts = (): Counts => ({ faults: { total: 0, minor: 0, major: 0 }, writeBacks: 0 });
-const byCost = (a: Counts, b: Counts): number => b.faults.total - a.faults.total || b.writeBacks - a.writeBacks;
+const byCost = (a: FunctionCounts, b: FunctionCounts): number =>
+  b.faults.total - a.faults.total || b.writeBacks - a.writeBacks;
+const byName = (a: FunctionName, b: FunctionName): number => (`${a.file} ${a.name}` < `${b.file} ${b.name}` ? -1 : 1);
 
 function addCounts(sum: Counts, { faults, writeBacks }: Counts): void {
   for (const key of ['total', 'minor', 'major'] as const) sum.faults[key] += faults[key];
@@ -145,7 +147,7 @@ export class FunctionProfile {
       const create = (): FunctionCounts => ({ name, file, noSymbol, ...noCounts() });
       addCounts(entryOf(functions, JSON.stringify([file, name]), create), counts);
     }
-    return { functions: [...functions.values()].sort(byCost), sites: sorted };
+    return { functions: [...functions.values()].sort((a, b) => byCost(a, b) || byName(a, b)), sites: sorted };
   }
 
   private runningSite(): Site {
