@@ -71,6 +71,8 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
   return {
     before() {
       checkStepLimit(steps.length, frames.count);
+      // What happened before a phase is no part of its first step.
+      if (steps.length === 0 && simulation.position > 0) takeOutcome();
       walksBefore = mmu.walks;
       traffic.before();
     },

@@ -108,6 +108,15 @@ function quotasFor(local: number[], { pids }: Survey): Map<number, number> {
   );
 }
 
+/** What comes before a phase is far too long to be shown. */
+function watchingFrom(start: number | undefined, simulation: Simulation, watcher?: Watcher): Watcher | undefined {
+  if (!start || !watcher) return watcher;
+  return {
+    before: (page, kind) => simulation.position >= start && watcher.before?.(page, kind),
+    after: (page, kind) => simulation.position >= start && watcher.after(page, kind),
+  };
+}
+
 export async function replayWorkload(
   workload: Workload,
   settings: Settings,
@@ -134,7 +143,7 @@ export async function replayWorkload(
   });
   // Taking every page up front keeps the machine's ids equal to those of the look-ahead.
   if (lookAhead) for (const [keys, end] of allPagesOf(lookAhead)) simulation.ids.adopt(keys, end);
-  const watcher = hooks.attach?.(simulation);
+  const watcher = watchingFrom(survey?.phaseStart, simulation, hooks.attach?.(simulation));
   if (watcher && trace.reduced) throw needsFullTrace(trace.name, 'its accesses cannot be shown one by one');
   const pacer = new Pacer();
   for await (const batch of workload.batches()) {

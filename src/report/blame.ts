@@ -34,6 +34,9 @@ function byFaults<T extends Counted>(
   };
 }
 
+/** Its column must not be clipped, as the number comes last. */
+export const LINE_HEADING = 'Line';
+
 const NO_SYMBOL_WORDS: Record<NoSymbol, string> = {
   stripped: 'stripped file',
   unlisted: 'not in its symbols',
@@ -70,7 +73,7 @@ function functionTable(
       const figures = counts.map((count) => formatCount(sum(group.map(count))));
       return [nameOf(own), own.file, callerName, (caller ?? own).line ?? '', ...figures];
     });
-  const headings = [heading, 'In', 'Called by', 'Line', ...Object.keys(columns)];
+  const headings = [heading, 'In', 'Called by', LINE_HEADING, ...Object.keys(columns)];
   const used = headings.map((_, column) => column).filter((column) => rows.some((row) => row[column] !== ''));
   return {
     title,

@@ -13,7 +13,7 @@ import {
   plural,
   printable,
 } from '../support/units.js';
-import { type BlameTable, blameTables } from './blame.js';
+import { type BlameTable, blameTables, LINE_HEADING } from './blame.js';
 import { alignColumns, indent, paragraphs } from './table.js';
 import { translationRows } from './translation-rows.js';
 import { CAUSE_WORDS, describeMachine, describeStop, knownTimeOf, listOf, timePartsOf } from './words.js';
@@ -146,7 +146,11 @@ function timeLines(report: Report, speed?: Speed, notes: string[] = []): string[
 function blameLines({ rows, textColumns }: BlameTable): string[] {
   const first = rows.slice(0, ROWS_SHOWN + 1);
   const clippedTo = (length: number): string[][] =>
-    first.map((row) => row.map((cell, column) => (column < textColumns ? clipped(cell, length) : cell)));
+    first.map((row) =>
+      row.map((cell, column) =>
+        column < textColumns && rows[0][column] !== LINE_HEADING ? clipped(cell, length) : cell,
+      ),
+    );
   let length = LONGEST_NAME;
   while (length > SHORTEST_NAME && alignColumns(clippedTo(length), 'r')[0].length > WIDTH) length--;
   const shown = clippedTo(length);

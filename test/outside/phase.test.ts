@@ -42,6 +42,13 @@ test('every command counts the phase alone, and says so', () => {
   expect(json('run - --frames 120', { input: readFileSync(`${cwd}/out.mmut`) }).faults).toEqual(run.faults);
   expect(json('run out.mmut --no-fetch').accesses.total).toBe(total - run.accesses.fetch);
   expect(json('run out.mmut --warmup 100 --limit 300').accesses.total).toBe(200);
+  for (const [command, key] of [
+    ['step', 'steps'],
+    ['translate', 'translations'],
+  ])
+    expect(
+      json(`${command} out.mmut --limit 2 --frames 20`)[key].map(({ access }) => access - run.config.warmup),
+    ).toEqual([1, 2]);
   json('convert out.mmut part.mmut --limit 300');
   expect(json('run part.mmut').accesses.total).toBe(300);
   expect(json('convert out.mmut out.din').lost.join()).toContain('where its phase begins');
