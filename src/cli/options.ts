@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { optionsFor, type RunOptions, type Use } from '../machine/options.js';
+import { MIN_FRAMES } from '../trace/reduced.js';
 import { joinRepeats } from './lists.js';
 
 /** What commander hands to an action. */
@@ -17,6 +18,8 @@ export interface Flags extends RunOptions {
   events?: string;
   html?: string;
   backingFile?: string;
+  reduce?: boolean;
+  minFrames?: string;
 }
 
 /** Adds `--refs` and the options of the table, but for those that the command has defined in its own way. */
@@ -40,6 +43,13 @@ export function addOptions(command: Command, use: Use): Command {
 /** For the commands that replay once. */
 export function addReplayOptions(command: Command, use: Use = 'replay'): Command {
   return addOptions(command.option('--events <file>', 'write each fault, eviction and write-back as JSON Lines'), use);
+}
+
+/** For the commands that record a program. */
+export function addReducingOptions(command: Command): Command {
+  return command
+    .option('--reduce', 'record only the accesses that can change a fault, which is far faster')
+    .option('--min-frames <n>', `the least memory that a reduced recording is good for (default ${MIN_FRAMES})`);
 }
 
 /** A command with what all have: `--json`, and examples at the end of its help. */

@@ -8,12 +8,14 @@ import { refuseOverwrite } from '../support/output-file.js';
 import { withScratchFolder } from '../support/spill.js';
 import { formatCount, parseCount } from '../support/units.js';
 import { MARKS } from '../trace/phase.js';
+import { minFramesOf } from '../trace/reduced.js';
 import { showProgress, warn } from './console.js';
 import type { Flags } from './options.js';
 
 const [STANDARD_OUTPUT, STANDARD_ERROR] = [1, 2];
+const LONG_RECORDING_MS = 10_000;
 
-export interface RecordFlags extends Pick<Flags, 'json' | 'csv' | 'limit'> {
+export interface RecordFlags extends Pick<Flags, 'json' | 'csv' | 'limit' | 'reduce' | 'minFrames'> {
   skip?: string;
   recorder?: string;
   phase?: string;
@@ -38,14 +40,25 @@ export async function recordProgram(
   const { RECORDERS, record } = await import('../record/recording.js');
   const { findProgram } = await import('../record/programs.js');
   refuseOverwrite(output, [findProgram(command[0]) ?? '', '-', ...command.slice(1)]);
-  return record(output, oneOf('--recorder', flags.recorder ?? 'auto', RECORDERS), {
+  const minFrames = minFramesOf(flags);
+  const recorder = oneOf('--recorder', flags.recorder ?? 'auto', RECORDERS);
+  let adviseAt = minFrames === undefined && recorder !== 'lackey' ? performance.now() + LONG_RECORDING_MS : undefined;
+  const onProgress = (accesses: number): void => {
+    if (adviseAt !== undefined && performance.now() > adviseAt) {
+      adviseAt = undefined;
+      warn('this is recording every access; if you need faults and not the TLB, --reduce is far faster');
+    }
+    showProgress(undefined, `recorded ${formatCount(accesses)} accesses`);
+  };
+  return record(output, recorder, {
     command,
+    minFrames,
     outputTo: flags.json || flags.csv ? STANDARD_ERROR : STANDARD_OUTPUT,
     skip: parseCount('--skip', flags.skip ?? 0),
     limit: flags.limit === undefined ? Number.POSITIVE_INFINITY : parseCount('--limit', flags.limit, 1),
     phase: phaseOf(flags),
     stop,
-    onProgress: (accesses) => showProgress(undefined, `recorded ${formatCount(accesses)} accesses`),
+    onProgress,
     warn,
   });
 }
@@ -68,6 +81,10 @@ async function programIn(names: string[]): Promise<string[] | undefined> {
 /** The program after `--`, if there is one. It runs when its trace is first opened, after the options have been checked. */
 export async function programSource(names: string[], flags: Flags): Promise<Source | undefined> {
   const command = await programIn(names);
+  if (!command && (flags.reduce || flags.minFrames !== undefined))
+    throw new MmulabError(
+      `${flags.reduce ? '--reduce' : '--min-frames'} is for recording a program after --; to reduce a trace, use convert --reduce`,
+    );
   if (!command) return undefined;
   if (flags.refs !== undefined) throw new MmulabError('both --refs and a program after -- name a trace; give one');
   if ('out' in flags)

@@ -23,6 +23,8 @@ export interface RecordRequest {
   limit: number;
   /** The function whose call is the phase to keep, or the mark that begins it. */
   phase?: string;
+  /** Asks for a reduced trace, which is good for this many frames or more. */
+  minFrames?: number;
   /** Ends the recording, with a whole file. Its reason is the signal that the program gets first. */
   stop: AbortSignal;
   onProgress(accesses: number): void;

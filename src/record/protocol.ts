@@ -26,6 +26,7 @@ export const MESSAGES = [
   'withheld',
   'source',
   'phase',
+  'window',
 ] as const;
 export const FIRST_BLOCK = 32;
 

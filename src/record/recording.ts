@@ -9,11 +9,16 @@ import { recordWithTool } from './tool-recording.js';
 export const RECORDERS = ['auto', 'tool', 'lackey'] as const;
 export type Recorder = (typeof RECORDERS)[number];
 
+/** The tool ends a window only between blocks, and a fetch and its operand may each lie on two pages. */
+const LEAST_MIN_FRAMES = 4;
+
 async function toolFor(
   recorder: Recorder,
   valgrind: string,
-  { stop, warn }: RecordRequest,
+  { stop, warn, minFrames }: RecordRequest,
 ): Promise<string | undefined> {
+  if (recorder === 'lackey' && minFrames !== undefined)
+    throw new MmulabError('lackey cannot reduce a recording; record all of it, and then use convert --reduce');
   if (recorder === 'lackey') return undefined;
   try {
     return await buildTool(valgrind);
@@ -22,6 +27,8 @@ async function toolFor(
     // Ctrl-C ends the compiler too, which is no reason to turn to lackey.
     if (stop.aborted) return undefined;
     if (recorder === 'tool') throw new MmulabError(`the recorder cannot be built: ${error.message}`);
+    if (minFrames !== undefined)
+      throw new MmulabError(`lackey cannot reduce a recording, and the recorder cannot be built: ${error.message}`);
     warn(`recording with lackey, which is a hundred times slower and follows no children, as ${error.message}`);
     return undefined;
   }
@@ -33,6 +40,10 @@ export async function record(
   recorder: Recorder,
   request: RecordRequest,
 ): Promise<RecordResult & { recorder: Recorder }> {
+  if (request.minFrames !== undefined && request.minFrames < LEAST_MIN_FRAMES)
+    throw new MmulabError(
+      `--min-frames must be ${LEAST_MIN_FRAMES} or more while recording; for fewer, record without --reduce`,
+    );
   const valgrind = findValgrind();
   const [program] = request.command;
   if (!findProgram(program)) throw new MmulabError(`cannot run ${program}: no such program, or it is not executable`);

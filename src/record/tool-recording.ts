@@ -7,10 +7,11 @@ import { onAbruptEnd } from '../support/cleanup.js';
 import { MmulabError } from '../support/errors.js';
 import { withScratchFolder } from '../support/spill.js';
 import { plural } from '../support/units.js';
-import { LEVELS, NativeWriter } from '../trace/native/writer.js';
+import { LEVELS, NativeWriter, type NewChunk } from '../trace/native/writer.js';
 import { TOOL_NAME } from './build-tool.js';
 import { ChunkBuilder } from './chunk-builder.js';
 import { complaintInLogs, describeComplaint } from './complaints.js';
+import { LandmarkBuilder } from './landmark-builder.js';
 import { commandToKeep, GRACE_MS, isRunning, launch, type RecordRequest, type RecordResult } from './launch.js';
 import { Phase, phaseOptions } from './phase.js';
 import { Pipe } from './pipe.js';
@@ -30,6 +31,12 @@ export const toolOptions = (pipe: string): string[] => [
   // Quiet would also hide that valgrind lacks an instruction.
   '--sigill-diagnostics=yes',
 ];
+
+function reducingOptions({ minFrames, skip, limit }: RecordRequest): string[] {
+  if (minFrames === undefined) return [];
+  const edges = [skip, skip + limit].filter((edge) => edge > 0 && Number.isFinite(edge));
+  return [`--min-frames=${minFrames}`, ...edges.map((edge) => `--edge=${edge}`)];
+}
 
 function isAlive(pid: number): boolean {
   try {
@@ -113,18 +120,24 @@ async function recordIn(
   const pipe = new Pipe(pipePath);
   let failure: unknown;
   const phase = new Phase(request);
-  const builder = new ChunkBuilder(phase.part, (chunk) => {
+  const emit = (chunk: NewChunk): void => {
     try {
       if (failure === undefined) writer.add(chunk);
     } catch (error) {
       failure = error;
     }
-  });
+  };
+  const builder =
+    request.minFrames === undefined ? new ChunkBuilder(phase.part, emit) : new LandmarkBuilder(phase.part, emit);
   const stream = new ToolStream(builder, phase);
   const log = `--log-file=${folder.replaceAll('%', '%%')}/log.%p`;
-  const child = await launch(request, [...toolOptions(pipePath), ...phaseOptions(request), log], {
-    env: { VALGRIND_LIB: tool },
-  });
+  const child = await launch(
+    request,
+    [...toolOptions(pipePath), ...phaseOptions(request), ...reducingOptions(request), log],
+    {
+      env: { VALGRIND_LIB: tool },
+    },
+  );
   const supervisor = new Supervisor(child, stream.processes.live, heldEnd, request.warn);
   const stop = (): void => supervisor.stop(request.stop.reason);
   const watch = setInterval(() => supervisor.check(), WATCH_MS);
@@ -184,7 +197,7 @@ export async function recordWithTool(
   write: (bytes: Uint8Array) => void,
 ): Promise<RecordResult> {
   const writer = await NativeWriter.open(
-    { unit: 'address', command: commandToKeep(request.command), phase: request.phase },
+    { unit: 'address', command: commandToKeep(request.command), phase: request.phase, minFrames: request.minFrames },
     LEVELS.recording,
     write,
   );

@@ -2,8 +2,9 @@
 import { FETCH } from '../trace/model.js';
 import { OFFSET_MASK } from '../trace/native/details.js';
 import { SymbolCollector } from '../trace/symbols.js';
-import type { ChunkBuilder } from './chunk-builder.js';
+import { ChunkBuilder } from './chunk-builder.js';
 import { FileNames } from './file-names.js';
+import { LandmarkBuilder } from './landmark-builder.js';
 import { Lifetimes } from './lifetimes.js';
 import { effectiveRights, eventOf } from './mapping-events.js';
 import type { Phase } from './phase.js';
@@ -21,7 +22,7 @@ export class ToolStream {
   readonly lifetimes = new Lifetimes(this.names);
 
   constructor(
-    private readonly builder: ChunkBuilder,
+    private readonly builder: ChunkBuilder | LandmarkBuilder,
     private readonly phase: Phase,
   ) {
     this.processes = new Processes((event) => builder.addEvent(event));
@@ -33,7 +34,7 @@ export class ToolStream {
       const process = processes.live.get(systemPid);
       if (process) {
         processes.switchTo(process);
-        at = builder.addBlocks(records, at, process.translations);
+        if (builder instanceof ChunkBuilder) at = builder.addBlocks(records, at, process.translations);
         if (at === records.length) return;
       }
       const message = new Message(records, at);
@@ -59,6 +60,9 @@ export class ToolStream {
         break;
       case 'access':
         builder.addRecord(message.number(0), message.words[3], message.words[2], message.number(2));
+        break;
+      case 'window':
+        if (builder instanceof LandmarkBuilder) builder.addWindow(message);
         break;
       case 'thread':
         builder.addEvent({ type: 'thread', tid: message.number(0) });
@@ -102,8 +106,10 @@ export class ToolStream {
     const [first, last] = [Math.max(accesses.findIndex(isFetch), 0), Math.max(accesses.findLastIndex(isFetch), 0)];
     const page = accesses[first + 2] & ~OFFSET_MASK;
     const end = accesses[last + 2] + (accesses[last] >>> 8);
-    const block = this.builder.dictionary.numberOf(accesses);
-    translations.set(message.number(0), block, accesses[first + 3], page, ((end - 1) & ~OFFSET_MASK) !== page);
+    if (this.builder instanceof ChunkBuilder) {
+      const block = this.builder.dictionary.numberOf(accesses);
+      translations.set(message.number(0), block, accesses[first + 3], page, ((end - 1) & ~OFFSET_MASK) !== page);
+    }
     const { text } = message;
     if (text === '') return;
     const [, name, offset = 0] = FUNCTION_AND_OFFSET.exec(text) ?? [];

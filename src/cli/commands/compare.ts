@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { SWEEP_DEFAULTS } from '../../study/sweep/plan.js';
 import { addFigureOptions } from '../html.js';
 import { addListOptions, allowMachineLists, joinRepeats, WORKERS_OPTION } from '../lists.js';
-import { addOptions, defineCommand } from '../options.js';
+import { addOptions, addReducingOptions, defineCommand } from '../options.js';
 
 export function addCompare(program: Command): void {
   const command = defineCommand(
@@ -27,6 +27,6 @@ export function addCompare(program: Command): void {
       (option, earlier: string[] = []) => [...earlier, option],
     )
     .option('--shards <n>', 'tasks in that array (default 16)');
-  allowMachineLists(addOptions(command, 'replay'));
+  allowMachineLists(addOptions(addReducingOptions(command), 'replay'));
   command.action(async (names, flags) => (await import('../sweeps.js')).compare(names, flags, command));
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addFigureOptions } from '../html.js';
 import { addListOptions, WORKERS_OPTION } from '../lists.js';
-import { addOptions, defineCommand, type Flags } from '../options.js';
+import { addOptions, addReducingOptions, defineCommand, type Flags } from '../options.js';
 import { checkOutputs } from '../replay.js';
 import { commandTask, sourceOrProgramOf } from '../sources.js';
 import { presentStudy } from '../studies.js';
@@ -32,5 +32,5 @@ export function addCurve(program: Command): void {
     .option('--target <rate>', 'say how much memory this fault rate needs, such as 0.1%')
     .option('--window <n>', 'accesses in each window of the working set (default: a 200th of the trace)')
     .option(...WORKERS_OPTION);
-  addOptions(command, 'curve').action(curve);
+  addOptions(addReducingOptions(command), 'curve').action(curve);
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { MmulabError } from '../../support/errors.js';
 import { plural } from '../../support/units.js';
 import { printResult, warn } from '../console.js';
-import { defineCommand, type Flags } from '../options.js';
+import { addReducingOptions, defineCommand, type Flags } from '../options.js';
 import { describeEnding, type RecordFlags, recordProgram } from '../programs.js';
 
 async function record(command: string[], flags: Flags & RecordFlags & { output: string }): Promise<void> {
@@ -17,7 +17,7 @@ async function record(command: string[], flags: Flags & RecordFlags & { output: 
 }
 
 export function addRecord(program: Command): void {
-  defineCommand(
+  const command = defineCommand(
     program,
     'record <program...>',
     'trace a program and all that it starts, under valgrind, into a .mmut file',
@@ -32,7 +32,6 @@ export function addRecord(program: Command): void {
     .option(
       '--recorder <auto|tool|lackey>',
       "mmulab's own valgrind tool, or the slow lackey (default: the tool, if it builds)",
-    )
-    .passThroughOptions()
-    .action(record);
+    );
+  addReducingOptions(command).passThroughOptions().action(record);
 }

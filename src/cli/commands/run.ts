@@ -8,7 +8,7 @@ import { formatSize } from '../../support/units.js';
 import type { Symbols } from '../../trace/symbols.js';
 import { printFitted, warn } from '../console.js';
 import { addFigureOptions, writePage } from '../html.js';
-import { addReplayOptions, defineCommand, type Flags } from '../options.js';
+import { addReducingOptions, addReplayOptions, defineCommand, type Flags } from '../options.js';
 import { replayGiven } from '../replay.js';
 import { sourceOrProgramOf } from '../sources.js';
 
@@ -83,5 +83,5 @@ export function addRun(program: Command): void {
     ],
   );
   command.option('--functions', 'list the functions and lines that cause the most faults, write-backs and TLB misses');
-  addReplayOptions(addFigureOptions(command)).action(run);
+  addReplayOptions(addFigureOptions(addReducingOptions(command))).action(run);
 }

@@ -6,7 +6,7 @@
 #include "pub_tool_libcfile.h"
 #include "pub_tool_libcproc.h"
 
-enum { FLUSH_BYTES = 1 << 19, LONGEST_RECORDS = 1 << 16, LONGEST_TEXT = 1024, PIPE_BYTES = 1 << 20 };
+enum { FLUSH_BYTES = 1 << 19, LONGEST_RECORDS = 3 << 17, LONGEST_TEXT = 1024, PIPE_BYTES = 1 << 20 };
 enum { WRITE_LOCK = 1, NO_LOCK = 2 };
 static const ULong FRAME_MARK = 0x8a6d6d756c616221;
 

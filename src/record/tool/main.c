@@ -22,12 +22,17 @@ static Bool take_option(const HChar *option) {
   const HChar *path = value_after("--pipe=", option), *watcher = value_after(WATCHER_OPTION, option);
   if (path) pipe_path = path;
   if (watcher) inherited_watcher = VG_(strtoll10)(watcher, NULL);
-  return phase || path || watcher;
+  const HChar *min_frames = value_after("--min-frames=", option), *edge = value_after("--edge=", option);
+  if (min_frames) start_reducing(VG_(strtoll10)(min_frames, NULL));
+  if (edge) add_edge(VG_(strtoll10)(edge, NULL));
+  return phase || path || watcher || min_frames || edge;
 }
 
 static void print_usage(void) {
   VG_(printf)("    --phase=<name>   tell of this function's call, or with /mmulab/begin, of the marks\n");
   VG_(printf)("    --pipe=<path>    the named pipe that mmulab reads\n");
+  VG_(printf)("    --min-frames=<n> send only the landmarks of windows of n pairs, 4 or more\n");
+  VG_(printf)("    --edge=<n>       end a window after n accesses; it may be given twice\n");
   VG_(printf)("    --watcher=-1     the tool puts a descriptor here, for itself after an exec\n");
 }
 
@@ -64,7 +69,7 @@ static void start(void) {
 
 static void finish(Int status) {
   SEND(EXIT, "", status);
-  flush_channel();
+  send_all();
 }
 
 static void declare(void) {

@@ -1,5 +1,5 @@
 // Says where a phase begins and ends: at a function's call and return, or at the program's marks.
-#include "tool.h"
+#include "ir.h"
 
 #include "pub_tool_debuginfo.h"
 #include "pub_tool_libcbase.h"
@@ -31,7 +31,8 @@ static Addr high_water = NEVER;
 
 static void send_edge(Bool begins) {
   SEND(PHASE, "", begins);
-  flush_channel();
+  send_all();
+  if (begins) count_afresh();
 }
 
 void note_phase_thread(ThreadId thread) { high_water = thread == call.thread ? call.stack_pointer + RETURN_POPS : NEVER; }
@@ -82,18 +83,10 @@ static Bool is_entry(Addr address) {
   return name[length] == 0 || (VG_(strchr)("(.@", name[length]) && !VG_(strstr)(name + length, ".cold"));
 }
 
-static IRExpr *computed(IRSB *out, IRType type, IRExpr *value) {
-  IRTemp temporary = newIRTemp(out->tyenv, type);
-  addStmtToIRSB(out, IRStmt_WrTmp(temporary, value));
-  return IRExpr_RdTmp(temporary);
-}
-
-void watch_phase(IRSB *out, Addr start, const VexGuestLayout *layout) {
+void watch_phase(Addr start, const VexGuestLayout *layout) {
   if (!function) return;
-  IRExpr *stack_pointer = computed(out, Ity_I64, IRExpr_Get(layout->offset_SP, Ity_I64));
-  IRExpr *limit = computed(out, Ity_I64, IRExpr_Load(Iend_LE, Ity_I64, mkIRExpr_HWord((Addr)&high_water)));
-  IRDirty *leave = unsafeIRDirty_0_N(0, "leave_if_returned", VG_(fnptr_to_fnentry)(leave_if_returned), mkIRExprVec_2(stack_pointer, mkIRExpr_HWord(start)));
-  leave->guard = computed(out, Ity_I1, IRExpr_Binop(Iop_CmpLE64U, limit, stack_pointer));
-  addStmtToIRSB(out, IRStmt_Dirty(leave));
-  if (is_entry(start)) addStmtToIRSB(out, IRStmt_Dirty(unsafeIRDirty_0_N(0, "enter", VG_(fnptr_to_fnentry)(enter), mkIRExprVec_1(stack_pointer))));
+  IRExpr *stack_pointer = computed(Ity_I64, IRExpr_Get(layout->offset_SP, Ity_I64));
+  IRExpr *is_high = computed(Ity_I1, IRExpr_Binop(Iop_CmpLE64U, load(word((Addr)&high_water)), stack_pointer));
+  call_if(is_high, "leave_if_returned", leave_if_returned, mkIRExprVec_2(stack_pointer, word(start)));
+  if (is_entry(start)) call_if(NULL, "enter", enter, mkIRExprVec_1(stack_pointer));
 }

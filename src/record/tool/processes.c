@@ -70,7 +70,7 @@ static void before_fork(ThreadId thread) {
   is_forking = True;
   SEND(FORKING, "", ++forks, child_borrows_memory(call_in_progress()));
   send_withheld(forks);
-  flush_channel();
+  send_all();
 }
 
 static void in_child(ThreadId thread) {
@@ -78,7 +78,7 @@ static void in_child(ThreadId thread) {
   *own_number_of(thread) = threads_made = running = 0;
   forget_locks();
   SEND(BORN, "", pid_before_fork, forks);
-  flush_channel();
+  send_all();
 }
 
 // A child that has only stopped or continued is still there.

@@ -23,6 +23,11 @@ static const NSegment *mapping_in_vain(Addr address) {
   return is_past_file_end(address) ? segment : NULL;
 }
 
+Bool is_refused(Kind kind, Addr address, SizeT size) {
+  return mapping_in_vain(VG_PGROUNDDN(address)) || mapping_in_vain(VG_PGROUNDDN(address + size - 1)) ||
+         !VG_(am_is_valid_for_client)(address, size, kind == READ ? VKI_PROT_READ : VKI_PROT_WRITE);
+}
+
 // For an access of the instruction that faulted. False if it was not this one that was refused.
 Bool send_suspect_access(Kind kind, Addr address, SizeT size) {
   Addr page = VG_PGROUNDDN(address);
@@ -31,5 +36,5 @@ Bool send_suspect_access(Kind kind, Addr address, SizeT size) {
   if (mapping) SEND(PROTECT, "", page, VKI_PAGE_SIZE, 0);
   SEND(ACCESS, "", kind, address, size);
   if (mapping) SEND(PROTECT, "", page, VKI_PAGE_SIZE, rights_of(mapping->hasR, mapping->hasW, mapping->hasX));
-  return mapping || !VG_(am_is_valid_for_client)(address, size, kind == READ ? VKI_PROT_READ : VKI_PROT_WRITE);
+  return is_refused(kind, address, size);
 }

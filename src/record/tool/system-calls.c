@@ -12,7 +12,7 @@ enum { NO_CALL = 0xffffffff, O_TMPFILE = 020000000 };
 // The kernel answers a bad address with an error, not with a fault.
 static void send_access(Kind kind, Addr address, SizeT size) {
   UInt right = kind == READ ? VKI_PROT_READ : VKI_PROT_WRITE;
-  if (size > 0 && VG_(am_is_valid_for_client)(address, size, right)) SEND(ACCESS, "", kind, address, size);
+  if (size > 0 && VG_(am_is_valid_for_client)(address, size, right)) send_allowed_access(kind, address, size);
 }
 
 // These may take less than they are offered, so their reads wait for the result.
@@ -142,7 +142,7 @@ static void before_call(ThreadId thread, UInt number, UWord *args, UInt count) {
   Call *call = call_of(thread);
   call->number = number;
   VG_(memcpy)(call->args, args, VG_MIN(count * sizeof *args, sizeof call->args));
-  if (!is_private(number)) flush_channel();
+  if (!is_private(number)) send_all();
 }
 
 static void after_call(ThreadId thread, UInt number, UWord *args, UInt count, SysRes result) {

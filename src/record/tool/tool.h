@@ -34,6 +34,7 @@ typedef enum {
   WITHHELD,     // start, size, rights, the fork's serial, whether the child gets zeros in its place
   SOURCE,       // device, inode, file offset, size, a Source, line; text: the source file
   PHASE,        // whether it begins, and does not end
+  WINDOW,       // accesses, fetches, writes, stored bytes, then (address, number << 2 | kind) for each landmark
   FIRST_BLOCK = 32
 } Message;
 
@@ -45,7 +46,7 @@ typedef enum { SHARED = 1, IS_FILE = 2, SYSTEM_V = 4, HEAP = 8, STACK = 16, POPU
 #define NOT_MADE (~0ULL)
 
 #define SEND(message, text, ...) \
-  send_message(message, text, (ULong[]){__VA_ARGS__}, sizeof((ULong[]){__VA_ARGS__}) / sizeof(ULong))
+  send_event(message, text, (ULong[]){__VA_ARGS__}, sizeof((ULong[]){__VA_ARGS__}) / sizeof(ULong))
 
 static inline ULong rights_of(Bool read, Bool write, Bool execute) { return read | write << 1 | execute << 2; }
 
@@ -58,7 +59,38 @@ void open_channel(const HChar *path);
 void flush_channel(void);
 void send_message(Message message, const HChar *text, const ULong *fields, UInt count);
 
+// blocks.c
+enum { LONGEST_BLOCK = 128, PAGE_BITS = 12 };
+typedef struct {
+  ULong kind_and_size, address;
+} Access;
+typedef struct {
+  Access *accesses;
+  UInt count;
+  // A block may begin in the middle of an instruction.
+  Access earlier_fetch;
+} Block;
+static inline Kind kind_of(Access access) { return access.kind_and_size & 0xff; }
+static inline SizeT size_of(Access access) { return access.kind_and_size >> 8; }
+UInt next_block_id(void);
+void remember_block(Block block);
+const Block *block_of(UInt id);
+Int fetch_before(const Block *block, Int index);
+Addr instruction_before(const Block *block, Int index);
+
+// windows.c
+extern Bool is_reducing;
+// The most loads and stores that a block of a reduced recording may have.
+extern UInt operands_a_block;
+void start_reducing(UInt min_frames);
+void add_edge(ULong accesses);
+void count_afresh(void);
+void send_event(Message message, const HChar *text, const ULong *fields, UInt count);
+void send_allowed_access(Kind kind, Addr address, SizeT size);
+void send_all(void);
+
 // refusals.c
+Bool is_refused(Kind kind, Addr address, SizeT size);
 Bool is_past_file_end(Addr address);
 Bool send_suspect_access(Kind kind, Addr address, SizeT size);
 
@@ -66,10 +98,32 @@ Bool send_suspect_access(Kind kind, Addr address, SizeT size);
 void choose_phase(const HChar *phase);
 void note_phase_thread(ThreadId thread);
 void note_path(const HChar *path);
-void watch_phase(IRSB *out, Addr start, const VexGuestLayout *layout);
+void watch_phase(Addr start, const VexGuestLayout *layout);
 
 // sources.c
 void send_sources(const IRSB *code, const VexGuestExtents *extents);
+
+// misses.c
+void finish_reduced_block(ThreadId thread);
+
+// A way to record: the code that it adds for each part of a block. `index` counts the block's accesses.
+// `fetch` and `modify` may be absent.
+typedef struct {
+  void (*begin)(UInt id, Access first);
+  void (*fetch)(UInt index, Access access);
+  void (*data)(UInt index, Access access, IRExpr *address, Bool is_conditional);
+  // The latest load turns out to be a modify.
+  void (*modify)(void);
+  void (*end)(const Block *block);
+} Recorder;
+
+// runs.c
+extern const Recorder full_recorder;
+void flush_if_full(void);
+void finish_full_block(ThreadId thread);
+
+// checks.c
+extern const Recorder reduced_recorder;
 
 // instrument.c
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout, const VexGuestExtents *extents,
