@@ -58,6 +58,31 @@ test('every command counts the phase alone, and says so', () => {
     expect(cli(`${command} out.mmut`, { cwd }).stdout).toMatch(/Only\s+the\s+call\s+of\s+solve/);
 });
 
+test.each(['--phase solve', '--phase-marks'])(
+  '%s counts the same when it is reduced, by record or by convert',
+  (flags) => {
+    const { cwd, json } = record(flags, ['./phases']);
+    json('convert out.mmut converted.mmut --reduce --min-frames 16');
+    const { status, stderr } = cli(`record -o reduced.mmut ${flags} --reduce --min-frames 16 -- ./phases`, { cwd });
+    expect(status, stderr).toBe(0);
+    const [full, ...reduced] = ['out', 'reduced', 'converted'].map((name) => {
+      const { accesses, config, faults, writeBacks, functions } = json(`run ${name}.mmut --frames 60 --functions`);
+      const curve = json(`curve ${name}.mmut --frames 60`).points[0].faults;
+      return {
+        accesses,
+        warmup: config.warmup,
+        faults,
+        writeBacks,
+        functions,
+        curve,
+        info: json(`info ${name}.mmut`).warmup,
+      };
+    });
+    expect(full.faults.major).toBeGreaterThan(50);
+    expect(reduced).toEqual([full, full]);
+  },
+);
+
 test("record's limit counts from the start of the phase", () => {
   expect(record('--phase solve --limit 123', ['./phases']).json('run out.mmut').accesses.total).toBe(123);
 });
