@@ -104,7 +104,7 @@ export class CompactMemory implements Omit<FrameBits, 'kernel'> {
   }
 
   handBack(): void {
-    const { dataPages, spaces, swap, frames, mapper, mmu } = this.kernel;
+    const { dataPages, spaces, swap, frames, memory, mapper, mmu } = this.kernel;
     for (let page = 0; page < this.touched; page++) {
       const word = this.words[page];
       const mapping = spaces.mappingOf(page);
@@ -115,6 +115,7 @@ export class CompactMemory implements Omit<FrameBits, 'kernel'> {
       const frame = word >>> FRAME_SHIFT;
       frames.fill(frame, dataPage, page, mapping.account.id);
       frames.place(frame, this.pool.id, frame);
+      memory.census.count(frame, 1);
       dataPages.setFrame(dataPage, frame);
       mapper.map(page, mapping);
       if (word & ACCESSED) mmu.entries.setAccessed(page);

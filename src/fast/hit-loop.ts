@@ -183,6 +183,7 @@ export class HitLoop implements AccessLoop {
   private readonly canDeferHits = (page: Page): boolean => {
     const { lruPool } = this;
     if (lruPool === undefined || this.mmu.huge.areEnabled || this.entries.isMapped(page)) return false;
+    if (this.memory.census.locked > 0) return false;
     if (!lruPool.vacant.isEmpty) return true;
     const { reverseMap } = this.kernel.frames;
     const frame = lruPool.residentAt(lruPool.policy.leastRecent?.() ?? NONE);

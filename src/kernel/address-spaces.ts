@@ -21,6 +21,7 @@ export class AddressSpaces {
   readonly spaces = new Map<number, RangeList>();
   /** Once a trace maps anything, an address outside every mapping is invalid. */
   hasMappings = false;
+  readonly tally = { areas: 0 };
   readonly pageShift: bigint;
   readonly neighbours: Neighbours;
   private dataPageByPage = new Int32Array(this.pages.capacity);
@@ -56,7 +57,7 @@ export class AddressSpaces {
   spaceOf(pid: number): RangeList {
     let space = this.spaces.get(pid);
     if (space) return space;
-    space = new RangeList();
+    space = new RangeList(this.tally);
     this.spaces.set(pid, space);
     if (this.hasMappings) return space;
     const account = this.ledger.accountFor(pid, IMPLICIT_NAME);
@@ -67,10 +68,22 @@ export class AddressSpaces {
     return space;
   }
 
-  register(fields: Omit<Mapping, 'id' | 'area' | 'pattern'> & Partial<Mapping>): Mapping {
+  register(fields: Omit<Mapping, 'id' | 'area' | 'pattern' | 'locked'> & Partial<Mapping>): Mapping {
     const { rights, shared, implicit, store, offset, account, area = new Area(), pattern = 'normal', huge } = fields;
     const id = this.mappings.length + 1;
-    this.mappings.push({ id, rights, shared, implicit, store, offset, account, area, pattern, huge });
+    this.mappings.push({
+      id,
+      rights,
+      shared,
+      implicit,
+      store,
+      offset,
+      account,
+      area,
+      pattern,
+      huge,
+      locked: fields.locked ?? false,
+    });
     return this.mappings[id - 1];
   }
 
@@ -161,13 +174,18 @@ export class AddressSpaces {
 
   /** Whether a page other than `except` has no data page yet, and would get this one from its mapping. */
   isAwaited(dataPage: DataPage, except: number): boolean {
-    const place = this.storePages.numberOf(this.keyOfDataPage[dataPage]);
-    for (const { mapping } of this.storeOf(dataPage).ranges.covering(place)) {
-      const number = place - (mapping.offset >> this.pageShift);
-      const page = this.pages.find(mapping.account.pid, highHalf(number), lowHalf(number));
+    for (const page of this.pagesAt(this.storeOf(dataPage), dataPage))
       if (page === NONE || (page !== except && this.dataPageOf(page) === NO_DATA)) return true;
-    }
     return false;
+  }
+
+  /** The pages whose mappings reach one of a store's data pages. Each that has never been named is -1. */
+  *pagesAt(store: Store, dataPage: DataPage): Generator<Page> {
+    const place = this.storePages.numberOf(this.keyOfDataPage[dataPage]);
+    for (const { mapping } of store.ranges.covering(place)) {
+      const number = place - (mapping.offset >> this.pageShift);
+      yield this.pages.find(mapping.account.pid, highHalf(number), lowHalf(number));
+    }
   }
 
   /** The pages of a process that overlap the addresses and whose mapping is known, in address order. */

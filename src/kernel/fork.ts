@@ -26,7 +26,7 @@ export function fork(
   space.cut(0n, END_OF_MEMORY);
   for (const range of spaces.spaceOf(parent).overlapping(0n, END_OF_MEMORY)) {
     const account = ledger.accountFor(child, range.mapping.account.name, range.mapping.account.region);
-    const mapping = inherited.get(range.mapping) ?? spaces.register({ ...range.mapping, account });
+    const mapping = inherited.get(range.mapping) ?? spaces.register({ ...range.mapping, account, locked: false });
     inherited.set(range.mapping, mapping);
     space.insert({ ...range, mapping });
   }

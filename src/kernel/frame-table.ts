@@ -25,6 +25,10 @@ export const UNUSED = 8;
 export const READAHEAD_MARK = 16;
 /** Mapped around a fault. On x86-64 such an entry starts as accessed, so the page looks used. */
 export const LOOKS_USED = 32;
+/** Some locked mapping maps it. */
+export const LOCKED = 64;
+/** Advised as free and not written since, so it may be dropped. */
+export const LAZY = 128;
 
 /** What each frame holds, and the bits of all the entries that map it. */
 export class FrameTable {

@@ -18,26 +18,17 @@ import { Swap } from './swap.js';
 import type { System, SystemDefinition } from './system.js';
 import { SystemCalls } from './system-calls.js';
 import { textbook } from './textbook.js';
+import { Victims } from './victims.js';
 import { WriteBack } from './write-back.js';
 
 export const SYSTEMS = ['textbook', 'linux'] as const;
 export const systemNamed = (name: string): SystemDefinition => (name === 'linux' ? linux : textbook);
 
 export interface Kernel extends AllParts {
+  system: System;
   hugePages: HugePages;
   faults: FaultHandler;
   calls: SystemCalls;
-}
-
-/** The frames that page tables and compressed pages take, if they take any. */
-function overheadOf(
-  { chargesTables, zramRatio, pageBits }: KernelConfig,
-  mmu: Mmu,
-  swap: Swap,
-): (() => number) | undefined {
-  if (!chargesTables && !zramRatio) return undefined;
-  const pageSize = 2 ** pageBits;
-  return () => Math.ceil((chargesTables ? mmu.tables.bytes / pageSize : 0) + (zramRatio ? swap.inUse / zramRatio : 0));
 }
 
 /** Builds the parts from the bottom up, and then the operating system on them. */
@@ -49,6 +40,10 @@ export function createKernel(config: KernelConfig, definition: SystemDefinition,
   const data = config.readOrigin && new PageBytes(2 ** config.pageBits, dataPages, spaces, config.readOrigin);
   const future = config.lookAhead && new Future(config.lookAhead, frames);
   const writeBack = new WriteBack(frames, dataPages, swap, ledger, data, cleanFileRights);
+  const { chargesTables, zramRatio, pageBits } = config;
+  const pageSize = 2 ** pageBits;
+  const charged = (): number => (chargesTables ? (mmu.tables.bytes + system.kernelBytes()) / pageSize : 0);
+  const overhead = (): number => Math.ceil(charged() + (zramRatio ? swap.inUse / zramRatio : 0));
   const memory = new Memory(
     config,
     mmu.entries,
@@ -56,9 +51,10 @@ export function createKernel(config: KernelConfig, definition: SystemDefinition,
     dataPages,
     ledger,
     writeBack,
+    new Victims(frames, writeBack, definition.skipsUnswappable),
     data,
     future,
-    overheadOf(config, mmu, swap),
+    chargesTables || zramRatio ? overhead : undefined,
   );
   const mapper = new Mapper(mmu, spaces, dataPages, frames, memory, ledger, cleanFileRights, (dataPage, lastUser) =>
     system.releaseFilePage(dataPage, lastUser),
@@ -82,5 +78,5 @@ export function createKernel(config: KernelConfig, definition: SystemDefinition,
   for (const pool of memory.pools) pool.policy = policyFor(parts, pool, system.reclaimViewOf(pool));
   const hugePages = new HugePages(parts);
   const faults = new FaultHandler(parts, system, hugePages);
-  return { ...parts, hugePages, faults, calls: new SystemCalls(parts, system, hugePages, faults) };
+  return { ...parts, system, hugePages, faults, calls: new SystemCalls(parts, system, hugePages, faults) };
 }

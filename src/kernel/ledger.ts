@@ -91,6 +91,7 @@ class Transfers {
   readonly backgroundReads = new Traffic();
   /** Pages that `read` and `write` calls asked for, and had to wait for. */
   readByCalls = 0;
+  swapReadsByCalls = 0;
   swapReadAhead = 0;
   readonly fileWritesByReason = new Float64Array(WRITE_REASONS.length);
   /** To swap and to files: stalled writes that went along with an earlier one. */

@@ -1,17 +1,18 @@
 import type { Mmu } from '../hardware/mmu.js';
 import type { ShootdownCause } from '../hardware/shootdowns.js';
-import type { DataPage, Page } from '../support/ids.js';
+import { NONE } from '../support/arrays.js';
+import type { DataPage, Frame, Page } from '../support/ids.js';
 import { MAY_WRITE } from '../trace/model.js';
 import type { AddressSpaces } from './address-spaces.js';
 import { type DataPages, FILE, NO_DATA, SHARED_MEMORY, ZERO_PAGE } from './data-pages.js';
-import type { FrameTable } from './frame-table.js';
+import { type FrameTable, LOCKED } from './frame-table.js';
 import type { Ledger } from './ledger.js';
 import type { Mapping } from './mapping.js';
 import type { Memory } from './memory.js';
 
 /** Ties virtual pages to data pages and frames, and unties them. */
 export class Mapper {
-  /** The shared page of zeros, for a system that has one. Its frame lies just past the others, and has no reverse map. */
+  /** The shared page of zeros, for a system that has one. Its frame lies past the others, where frames have no reverse map and no policy. */
   readonly zeroPage: number;
 
   constructor(
@@ -34,16 +35,19 @@ export class Mapper {
     for (let i = 0; i < observers.length; i++) observers[i].map?.(page, mapping.account);
     const dataPage = this.spaces.dataPageOf(page);
     const rights = this.rightsFor(mapping, dataPage, forWrite);
-    if (dataPage === this.zeroPage) this.mmu.map(page, this.frames.count, rights);
-    else this.frames.map(this.dataPages.frameOf(dataPage), page, rights);
+    const frame = this.dataPages.frameOf(dataPage);
+    if (frame >= this.frames.count) this.mmu.map(page, frame, rights);
+    else this.frames.map(frame, page, rights);
+    if (mapping.locked) this.reviewLock(frame);
   };
 
   /** Clears the page's entry, if it has one. The page keeps its data page. */
   private unmap(page: Page, cause: ShootdownCause): void {
     if (!this.mmu.entries.isMapped(page)) return;
-    const dataPage = this.spaces.dataPageOf(page);
-    if (dataPage === this.zeroPage) this.mmu.unmap(page, cause);
-    else this.frames.unmap(this.dataPages.frameOf(dataPage), page, cause);
+    const frame = this.mmu.entries.frameOf(page);
+    if (frame >= this.frames.count) this.mmu.unmap(page, cause);
+    else this.frames.unmap(frame, page, cause);
+    if (this.memory.census.locked > 0) this.reviewLock(frame);
   }
 
   /** Brings a mapped page's rights into line with its mapping and its sharing. */
@@ -51,8 +55,19 @@ export class Mapper {
     if (!this.mmu.entries.isMapped(page)) return;
     const dataPage = this.spaces.dataPageOf(page);
     const rights = this.rightsFor(mapping, dataPage, forWrite) & ~withheld;
-    if (dataPage === this.zeroPage) this.mmu.setRights(page, rights);
-    else this.frames.setRights(this.dataPages.frameOf(dataPage), page, rights);
+    const frame = this.dataPages.frameOf(dataPage);
+    if (frame >= this.frames.count) this.mmu.setRights(page, rights);
+    else this.frames.setRights(frame, page, rights);
+    if (mapping.locked || this.memory.census.locked > 0) this.reviewLock(frame);
+  }
+
+  /** A frame is locked for as long as a locked mapping maps it. */
+  private reviewLock(frame: Frame): void {
+    const { frames, spaces } = this;
+    if (frame >= frames.count) return;
+    let page = frames.reverseMap.first(frame);
+    while (page !== NONE && !spaces.knownMappingOf(page)?.locked) page = frames.reverseMap.after(page);
+    if ((page !== NONE) !== frames.hasFlag(frame, LOCKED)) this.memory.reclassify(frame, page === NONE ? 0 : LOCKED);
   }
 
   /** Maps a page that has not faulted, such as a child's after a fork. */

@@ -55,12 +55,18 @@ export interface Mapping {
   account: Account;
   area: Area;
   pattern: Pattern;
+  locked: boolean;
   /** What `madvise` has said of huge pages, or that the mapping asked for them itself. */
   huge?: 'advised' | 'refused' | 'explicit';
 }
 
 export const isSameArea = (a: Mapping, b: Mapping | undefined): boolean =>
-  a === b || (a.area === b?.area && a.rights === b.rights && a.pattern === b.pattern && a.huge === b.huge);
+  a === b ||
+  (a.area === b?.area &&
+    a.rights === b.rights &&
+    a.pattern === b.pattern &&
+    a.huge === b.huge &&
+    a.locked === b.locked);
 
 export interface Range {
   start: bigint;
@@ -75,6 +81,9 @@ export class RangeList {
   /** The mapping of all of memory, if there is such a one. */
   whole?: Mapping;
   private readonly byEnd = new OrderedMap<bigint, Range>([], compareBigInts);
+
+  /** `tally` counts the areas of all processes, as Linux would have them. */
+  constructor(private readonly tally: { areas: number }) {}
 
   /** The first range that ends after the address. */
   after(address: bigint): Range | undefined {
@@ -100,6 +109,7 @@ export class RangeList {
       this.version++;
       this.whole = undefined;
       this.byEnd.eraseElementByKey(range.end);
+      this.tally.areas -= this.areasAddedBy(range);
       range.mapping.store?.ranges.delete(range);
       this.insert({ ...range, end: start });
       this.insert({ ...range, start: end });
@@ -112,7 +122,15 @@ export class RangeList {
     if (range.start >= range.end) return;
     this.version++;
     if (range.start === 0n && range.end === END_OF_MEMORY) this.whole = range.mapping;
+    this.tally.areas += this.areasAddedBy(range);
     this.byEnd.setElement(range.end, range);
     range.mapping.store?.ranges.add(range);
+  }
+
+  /** For a range that is not in the list. It is one, less one for each neighbour that it joins. */
+  private areasAddedBy({ start, end, mapping }: Range): number {
+    const [below, above] = [this.before(start), this.after(start)];
+    const joinsBelow = below?.end === start && isSameArea(mapping, below.mapping);
+    return 1 - Number(joinsBelow) - Number(above?.start === end && isSameArea(mapping, above.mapping));
   }
 }

@@ -3,9 +3,10 @@ import type { FrameList } from '../policies/policy.js';
 import { LinkedList, Links } from '../policies/structures/list.js';
 import { NONE } from '../support/arrays.js';
 import type { DataPage, Frame, Page } from '../support/ids.js';
+import { Census } from './census.js';
 import type { KernelConfig } from './config.js';
 import { type DataPages, FILE, IMAGE, NO_DATA } from './data-pages.js';
-import { CLEANED, type FrameTable } from './frame-table.js';
+import { CLEANED, type FrameTable, LAZY, LOCKED } from './frame-table.js';
 import type { Future } from './future.js';
 import { FreeFrames } from './huge/free-frames.js';
 import { type Account, BACKGROUND, type Ledger, STALLED } from './ledger.js';
@@ -13,12 +14,14 @@ import type { Mapping } from './mapping.js';
 import type { PageBytes } from './page-bytes.js';
 import { Pool } from './pool.js';
 import { Exhausted } from './swap.js';
+import type { Victims } from './victims.js';
 import type { WriteBack } from './write-back.js';
 
 /** Physical memory: finds a frame for a data page, and evicts to do so. */
 export class Memory {
   readonly pools: Pool[];
   readonly freeFrames: FreeFrames;
+  readonly census: Census;
   /** Evicted pages that still have their frames, oldest first. */
   readonly standby: FrameList;
   /** With one policy and no standby list, its indices are the frame numbers. */
@@ -29,6 +32,7 @@ export class Memory {
   /** The mapping of the fault that is being served. */
   faulting?: Mapping;
   private reserved = 0;
+  private lastLoad = 0;
   private readonly standbyLimit: number;
   private readonly poolByPid?: Map<number, Pool>;
   /** Writes that a policy asks for hold up a fault, unless it asks during a tick. */
@@ -42,16 +46,18 @@ export class Memory {
     private readonly dataPages: DataPages,
     private readonly ledger: Ledger,
     private readonly writeBack: WriteBack,
+    readonly victims: Victims,
     private readonly data?: PageBytes,
     private readonly future?: Future,
     readonly overhead?: () => number,
   ) {
     this.freeFrames = new FreeFrames(config.frames);
+    this.census = new Census(frames, dataPages);
     this.standbyLimit = config.standby;
     this.standby = new LinkedList(new Links(config.standby > 0 ? config.frames : 0, 1), 1);
     const sizes = config.quotas ? [...config.quotas.values()] : [config.frames - config.standby];
     this.indicesAreFrames = sizes.length === 1 && config.standby === 0 && !overhead;
-    this.pools = sizes.map((size, id) => new Pool(id, size));
+    this.pools = sizes.map((size, id) => new Pool(id, size, config.isLinuxOwn));
     this.poolByPid = config.quotas && new Map([...config.quotas.keys()].map((pid, id) => [pid, this.pools[id]]));
   }
 
@@ -67,12 +73,13 @@ export class Memory {
     return this.frames.poolOf(frame) === NONE;
   }
 
-  /** A private copy of a file's page is anonymous. */
+  /** A private copy of a file's page is anonymous. A page that is advised as free is as cheap to drop as a file's. */
   isFile(frame: Frame): boolean {
     const dataPage = this.frames.dataPageOf(frame);
     const origin = this.dataPages.originOf(dataPage);
     return (
       origin === FILE ||
+      this.frames.hasFlag(frame, LAZY) ||
       (origin === IMAGE && this.dataPages.swapSlotOf(dataPage) === NONE && !this.frames.isDirty(frame))
     );
   }
@@ -108,7 +115,7 @@ export class Memory {
     const own = dataPages.frameOf(dataPage);
     if (own !== NONE) this.standby.remove(own);
     if (this.overhead) this.makeRoomBeside(this.overhead, pool, dataPage, time);
-    else if (pool.vacant.isEmpty) this.evict(pool.residentAt(pool.policy.victim(dataPage, time)));
+    else if (pool.vacant.isEmpty) this.evictOne(pool, dataPage, time);
     if (own !== NONE) {
       frames.clearReferenced(own);
       frames.place(own, pool.id, pool.occupy(own));
@@ -129,15 +136,17 @@ export class Memory {
     return frame;
   }
 
+  private evictOne(pool: Pool, incoming: DataPage, time: number): void {
+    const frame = this.victims.choose(pool, incoming, time);
+    if (frame !== NONE) this.evict(frame);
+  }
+
   /** Evicting to zram adds to the overhead, so this goes on until there is room left over. */
   private makeRoomBeside(overhead: () => number, pool: Pool, dataPage: DataPage, time: number): void {
     for (; this.reserved > overhead(); this.reserved--) this.pools.find(({ room, size }) => room < size)?.releaseOne();
     while (pool.vacant.isEmpty || this.reserved < overhead()) {
-      if (pool.vacant.isEmpty) {
-        const index = pool.policy.victim(dataPage, time);
-        // A resized policy names none if it has made room already.
-        if (index !== NONE || pool.vacant.isEmpty) this.evict(pool.residentAt(index));
-      } else if (pool.room === 1) throw new Exhausted('outOfMemory');
+      if (pool.vacant.isEmpty) this.evictOne(pool, dataPage, time);
+      else if (pool.room === 1) throw new Exhausted('outOfMemory');
       else {
         pool.reserveOne();
         this.reserved++;
@@ -157,6 +166,7 @@ export class Memory {
   occupy(pool: Pool, frame: Frame, dataPage: DataPage, page: Page, account: number, bytes?: Uint8Array): void {
     if (bytes) this.data?.fill(frame, bytes);
     this.frames.fill(frame, dataPage, page, account);
+    this.census.count(frame, 1);
     this.dataPages.setFrame(dataPage, frame);
     this.frames.place(frame, pool.id, pool.occupy(frame));
   }
@@ -168,14 +178,27 @@ export class Memory {
 
   /** Tells the policy of a placed frame, once its entry is there for the policy to read. */
   admit(frame: Frame, time: number): void {
-    this.poolOf(frame).policy.load(this.frames.indexOf(frame), this.frames.dataPageOf(frame), time);
+    const pool = this.poolOf(frame);
+    this.lastLoad = time;
+    if (!(pool.keepsLockedPagesApart && this.frames.hasFlag(frame, LOCKED)))
+      pool.policy.load(this.frames.indexOf(frame), this.frames.dataPageOf(frame), time);
     if (!this.overhead) return;
     this.peakWithOverhead = Math.max(this.peakWithOverhead, this.freeFrames.inUse + this.reserved);
+  }
+
+  /** Changes whether a frame is locked or advised as free. Linux's own policies keep each of those on other lists. */
+  reclassify(frame: Frame, flags: number): void {
+    const pool = this.poolOf(frame);
+    this.census.changeFlags(frame, LOCKED | LAZY, flags);
+    if (!pool.keepsLockedPagesApart) return;
+    pool.policy.remove(this.frames.indexOf(frame));
+    this.admit(frame, this.lastLoad);
   }
 
   /** Frees the frame of a data page that nothing maps, without writing it. */
   free(frame: Frame): void {
     const { frames } = this;
+    if (frame >= frames.count) return;
     if (this.isOnStandby(frame)) this.standby.remove(frame);
     else {
       const pool = this.poolOf(frame);
@@ -196,13 +219,19 @@ export class Memory {
     this.dataPages.destroy(dataPage);
   }
 
+  /** As a policy sees it. Writing a page that cannot go would gain nothing. */
+  isDirty(frame: Frame): boolean {
+    return this.frames.isDirty(frame) && this.victims.isEvictable(frame);
+  }
+
   clean(frame: Frame): void {
-    if (this.frames.isDirty(frame)) this.writeBack.write(frame, this.writeReason);
+    if (this.isDirty(frame)) this.writeBack.write(frame, this.writeReason);
   }
 
   tick(time: number): void {
     this.writeReason = BACKGROUND;
     for (const { policy } of this.pools) policy.tick?.(time);
+    this.victims.giveBack(this.lastLoad);
     this.writeReason = STALLED;
   }
 
@@ -240,6 +269,7 @@ export class Memory {
   private readonly release = (frame: Frame): void => {
     const { frames } = this;
     if (frames.isUnused(frame)) this.ledger.readAheadUnused++;
+    this.census.count(frame, -1);
     this.dataPages.setFrame(frames.dataPageOf(frame), NONE);
     frames.empty(frame);
     this.data?.freeFrame(frame);

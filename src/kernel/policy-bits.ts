@@ -14,10 +14,13 @@ export function policyFor(
     // A sweep may pass over empty frames, which are neither referenced nor dirty.
     isReferenced: (index) => pool.frameAt(index) >= 0 && frames.isReferenced(pool.frameAt(index)),
     clearReferenced: (index) => pool.frameAt(index) >= 0 && frames.clearReferenced(pool.frameAt(index)),
-    isDirty: (index) => pool.frameAt(index) >= 0 && frames.isDirty(pool.frameAt(index)),
+    isDirty: (index) => pool.frameAt(index) >= 0 && memory.isDirty(pool.frameAt(index)),
     isFile: (index) => pool.frameAt(index) >= 0 && memory.isFile(pool.frameAt(index)),
     clean: (index) => memory.clean(pool.residentAt(index)),
-    evict: (index) => memory.evict(pool.residentAt(index)),
+    evict(index) {
+      if (memory.victims.isEvictable(pool.residentAt(index))) memory.evict(pool.frameAt(index));
+      else memory.victims.refuse(pool, index);
+    },
     nextUse(index) {
       const frame = pool.residentAt(index);
       if (!future) throw new Error("nextUse works only with needs: 'future'");

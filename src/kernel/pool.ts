@@ -25,6 +25,8 @@ export class Pool {
   constructor(
     readonly id: number,
     readonly size: number,
+    /** Its policy does not hear of locked pages, as it can do with frames that are not its own. */
+    readonly keepsLockedPagesApart: boolean,
   ) {
     this.vacant = new IndexQueue(size);
     this.frameByIndex = new Int32Array(size);

@@ -35,6 +35,8 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
     statisticsPeriod: () => NONE,
     startWrite: () => false,
     pluggedReads: () => NONE,
+    isAnonymousAgain: () => false,
+    isEvictable: (index) => memory.victims.isEvictable(pool.residentAt(index)),
     isInFault: () => memory.faulting?.pattern === 'normal',
     isMapped: (index) => firstMapper(index) !== NONE,
     isExecutable(index) {

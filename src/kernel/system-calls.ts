@@ -1,4 +1,7 @@
-import type { Span, TraceEvent } from '../trace/model.js';
+import { checkLimit, LIMITS } from '../support/limits.js';
+import { formatHex } from '../support/units.js';
+import { larger, smaller } from '../support/wide.js';
+import { MAY_WRITE, READ, type Span, type TraceEvent, WRITE } from '../trace/model.js';
 import type { FaultHandler } from './fault-handler.js';
 import { fork } from './fork.js';
 import type { HugePages } from './huge/huge-pages.js';
@@ -38,12 +41,13 @@ export class SystemCalls {
       this.parts.memory.faulting = undefined;
       scheduler?.run(pid);
       this.call(event, pid);
+      if (event.type === 'lock' && !event.onFault) yield* this.populate(pid, ...mappings.rounded(event), time);
       yield* this.system.call(event, {
         pid,
         time,
         rounded: (span) => mappings.rounded(span),
         change: (start, end, fields) => mappings.change(pid, start, end, fields),
-        populate: (page, kind) => this.faults.populate(page, kind, time),
+        populate: (start, end) => this.populate(pid, start, end, time),
       });
       this.endOperation();
     }
@@ -66,12 +70,30 @@ export class SystemCalls {
     cores.shootdowns?.send();
   }
 
+  /** A private page becomes the process's own, and a shared one is not made dirty. */
+  private *populate(pid: number, start: bigint, end: bigint, time: number): Generator<void> {
+    const { pages, spaces } = this.parts;
+    for (const { mapping, ...range } of spaces.spaceOf(pid).overlapping(start, end)) {
+      if (mapping.rights === 0) continue;
+      const [first, last] = [
+        larger(range.start, start) >> spaces.pageShift,
+        (smaller(range.end, end) - 1n) >> spaces.pageShift,
+      ];
+      checkLimit(`pages to populate at ${formatHex(start)}`, Number(last - first) + 1, LIMITS.pages);
+      const kind = mapping.rights & MAY_WRITE && !mapping.shared ? WRITE : READ;
+      for (let number = first; number <= last; number++)
+        yield this.faults.populate(pages.internNumber(pid, number), kind, time);
+    }
+  }
+
   private call(event: TraceEvent, pid: number): void {
     const { mappings } = this;
     const rounded = (span: Span): [bigint, bigint] => mappings.rounded(span);
     if (event.type === 'map') mappings.map(pid, event);
     else if (event.type === 'unmap') mappings.unmap(pid, ...rounded(event));
     else if (event.type === 'protect') mappings.change(pid, ...rounded(event), { rights: event.rights });
+    else if (event.type === 'lock' || event.type === 'unlock')
+      mappings.change(pid, ...rounded(event), { locked: event.type === 'lock' });
     else if (event.type === 'discard') mappings.discard(pid, ...rounded(event));
     else if (event.type === 'remap')
       mappings.remap(pid, rounded(event), rounded({ start: event.newStart, size: event.newSize }));

@@ -12,8 +12,8 @@ export interface Caller {
   /** To whole pages of the traced program. */
   rounded(span: Span): [start: bigint, end: bigint];
   change(start: bigint, end: bigint, fields: Partial<Mapping>): void;
-  /** A fault that no access has made. */
-  populate(page: Page, kind: number): void;
+  /** Makes each page of the addresses fault now, and yields after each. */
+  populate(start: bigint, end: bigint): Iterable<void>;
 }
 
 /** All that one operating system does otherwise than another. */
@@ -34,6 +34,8 @@ export interface System {
   afterUnmapOfFile(store: Store, ranges: Range[]): void;
   /** Does what only this system does for a call. One that goes through many pages yields as it goes. */
   call(event: TraceEvent, caller: Caller): Iterable<void>;
+  /** What it holds for the program, beside pages and page tables. */
+  kernelBytes(): number;
   reclaimViewOf(pool: Pool): KernelView;
 }
 
@@ -43,9 +45,11 @@ export interface SystemDefinition {
   label?: string;
   /** Whether it loads and keeps pages that no access has asked for. */
   hasPageCache: boolean;
-  /** Whether `--memory` is a cgroup's limit, against which page tables count. */
+  /** Whether reclaim passes over pages that need swap while there is none. */
+  skipsUnswappable: boolean;
+  /** Whether `--memory` is a cgroup's limit, against which page tables and the kernel's memory count. */
   hasCgroups: boolean;
-  /** How many pages zram holds in a frame, unless that is given. Without it, zram takes no frames. */
+  /** How many pages zram holds in a frame, unless that is given. Without it, and under a cgroup's limit, zram takes no frames. */
   zramRatio?: number;
   /** Frames past the others, for a shared page of zeros. */
   zeroFrames: number;

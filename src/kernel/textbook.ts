@@ -65,6 +65,10 @@ class Textbook implements System {
     return [];
   }
 
+  kernelBytes(): number {
+    return 0;
+  }
+
   reclaimViewOf(pool: Pool): KernelView {
     return reclaimViewOf(this.parts, pool);
   }
@@ -88,6 +92,7 @@ class Textbook implements System {
 
 export const textbook: SystemDefinition = {
   hasPageCache: false,
+  skipsUnswappable: false,
   hasCgroups: false,
   zeroFrames: 0,
   cleanFileRights: ALL_RIGHTS,

@@ -67,6 +67,17 @@ export class WriteBack {
     this.dataPages.setSwapSlot(dataPage, NONE);
   }
 
+  /** Whether the frame would have to be written to swap, which is full. */
+  lacksRoomFor(frame: Frame): boolean {
+    if (this.swap.inUse < this.swap.capacity) return false;
+    const dataPage = this.frames.dataPageOf(frame);
+    return (
+      this.dataPages.originOf(dataPage) !== FILE &&
+      this.dataPages.swapSlotOf(dataPage) === NONE &&
+      this.frames.isDirty(frame)
+    );
+  }
+
   demandRoomFor(frame: Frame): void {
     if (!this.findRoomFor(this.frames.dataPageOf(frame))) throw new Exhausted('outOfSwap');
   }

@@ -146,7 +146,9 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
     pageTables: mmu.tables.memory(),
     readahead,
     io: {
-      bytesRead: (faults.major + readahead.pages + ledger.transfers.readByCalls) * config.pageSize,
+      bytesRead:
+        (faults.major + readahead.pages + ledger.transfers.readByCalls + ledger.transfers.swapReadsByCalls) *
+        config.pageSize,
       bytesWritten,
       bytesStored,
       writeAmplification: bytesStored === null ? null : bytesWritten / bytesStored,

@@ -31,6 +31,7 @@ export function modelTime(
       huge.faults * fillTime(costs, 2 ** pageBits * HUGE_PAGES),
     readNs:
       io('read', swapIn, swapIn + swapReads.pages) +
+      transfers.swapReadsByCalls * costs.read +
       io('fileRead', fileIn + fileReads.requests, fileIn + fileReads.pages),
     writeNs: writing(STALLED, joinedWrites) + writing(ON_UNMAP),
   };

@@ -207,14 +207,19 @@ const KERNEL = {
   },
   zramRatio: {
     type: RATIO,
-    help: 'pages that zram holds in one frame (default 2 under linux; otherwise it takes none)',
+    help: 'pages that zram holds in one frame (default: 2 under linux with --frames; otherwise it takes none)',
     needs: ON_ZRAM,
     alsoFor: 'curve',
     notFor: 'dump',
     sweep: { place: 14, list: 'decimal' },
   },
   local: { type: QUOTAS, help: 'a frame quota and a policy for each process, by ascending id', notFor: 'bench' },
-  swap: { type: SIZE, help: 'the size of swap (default unlimited)', sweep: { place: 11, list: 'size' } },
+  swap: {
+    type: SIZE,
+    help: 'the size of swap (default unlimited)',
+    alsoFor: 'curve',
+    sweep: { place: 11, list: 'size' },
+  },
   onInvalid: { type: choice('continue', 'kill', 'stop'), default: 'continue', help: 'what an invalid access does' },
   writeBack: {
     type: asGiven<string>('text', 'mode'),

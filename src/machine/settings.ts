@@ -103,6 +103,7 @@ export function resolveSettings(options: RunOptions): Settings {
   const sizeOption = sizeOptionOf(options);
   if (typeof frames === 'number') checkLimit(`frames in ${sizeOption}`, frames, LIMITS.frames);
   const [system, swapIsInMemory] = [systemNamed(values.os), values.device === ZRAM];
+  const isCgroup = system.hasCgroups && values.memory !== undefined;
   const { split, fetch, modify } = values;
   return {
     ...values,
@@ -118,8 +119,8 @@ export function resolveSettings(options: RunOptions): Settings {
     startsWarm: values.pageCache === 'warm',
     swapSlots: options.swap === undefined ? Number.POSITIVE_INFINITY : wholePages('--swap', options.swap, pageSize),
     swapIsInMemory,
-    zramRatio: values.zramRatio ?? (swapIsInMemory ? system.zramRatio : undefined),
-    chargesTables: system.hasCgroups && values.memory !== undefined,
+    zramRatio: values.zramRatio ?? (swapIsInMemory && !isCgroup ? system.zramRatio : undefined),
+    chargesTables: isCgroup,
     cleaner: cleanerOf(values.writeBack),
     paging: { pageBits, split, fetch, modifyTwice: modify === 'twice', ignoresTags: ignoresTags(hardware.geometry) },
     window: windowOf(values),

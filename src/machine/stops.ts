@@ -4,10 +4,16 @@ import type { Report } from './report.js';
 const STOP_WORDS = {
   invalid: 'it is invalid',
   outOfSwap: 'swap is full',
-  outOfMemory: 'page tables and zram leave no room for a page',
+  outOfMemory: 'page tables, zram and locked pages leave no room for a page',
 };
 
+export const reasonOf = ({ reason }: NonNullable<Report['stopped']>, { swap }: Report['config']): string =>
+  reason === 'outOfSwap' && swap === 0
+    ? 'memory is full and there is no swap, so the program would be killed'
+    : STOP_WORDS[reason];
+
 /** Where a replay stopped and why, to follow the words "stopped at". */
-export function placeAndReasonOf({ access, kind, address, pid, reason }: NonNullable<Report['stopped']>): string {
-  return `access ${formatCount(access)} (${kind} of ${address} by process ${pid}): ${STOP_WORDS[reason]}`;
+export function placeAndReasonOf(stopped: NonNullable<Report['stopped']>, config: Report['config']): string {
+  const { access, kind, address, pid } = stopped;
+  return `access ${formatCount(access)} (${kind} of ${address} by process ${pid}): ${reasonOf(stopped, config)}`;
 }

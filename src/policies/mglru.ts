@@ -157,7 +157,8 @@ class MultiGenLru implements Policy, Scanner {
 
   takeAny(): number {
     let frame = 0;
-    while (!this.generations.has(frame)) frame++;
+    while (frame < this.frames.count && !this.generations.has(frame)) frame++;
+    if (frame === this.frames.count) return NONE;
     this.generations.remove(frame);
     return frame;
   }

@@ -87,6 +87,10 @@ export interface KernelView {
   isInFault(): boolean;
   isMapped(frame: number): boolean;
   isExecutable(frame: number): boolean;
+  /** False if it needs swap and there is none. */
+  isEvictable(frame: number): boolean;
+  /** For a page on the lists of files: it was advised as free, and has been written since. */
+  isAnonymousAgain(frame: number): boolean;
   /** Clears the accessed bits of the entries that map the frame, and counts those that were set. */
   takeReferences(frame: number): number;
   /** Unmaps a dirty page and sends it to a device that answers later. False if evicting it will write it at once. */

@@ -76,6 +76,9 @@ export function describeSizes(result: CurveResult): string[] {
       const own = target && targetOf(basisOf(undefined, points), accesses, target.faultRate, pageSize);
       return describeTarget(own, { policy, everySize: false });
     }),
+    ...(result.swap === null
+      ? ['This assumes that there is swap. Most containers have none: `mmulab size` finds the limit for those.']
+      : []),
   ];
 }
 

@@ -90,7 +90,7 @@ export function describeStop({ stopped, trace, config }: Report): string[] {
     stopped.access <= config.warmup
       ? 'That is within the warm-up, so nothing was counted'
       : 'The counts are those up to there';
-  return [...describeCuts([trace]), `Stopped at ${placeAndReasonOf(stopped)}. ${counted}.`];
+  return [...describeCuts([trace]), `Stopped at ${placeAndReasonOf(stopped, config)}. ${counted}.`];
 }
 
 export const describeFailures = (failed: { job: string; error: string }[]): string[] =>

@@ -50,7 +50,7 @@ export interface MapEvent extends Span {
   huge?: boolean;
 }
 
-export const ADVICE = ['huge', 'nohuge', 'normal', 'sequential', 'random', 'willneed'] as const;
+export const ADVICE = ['huge', 'nohuge', 'normal', 'sequential', 'random', 'willneed', 'free'] as const;
 export type Advice = (typeof ADVICE)[number];
 
 /** A `read` or `write` call on a file. Its places are in bytes, whatever the trace's unit. */
@@ -61,12 +61,32 @@ export interface TransferEvent {
   length: bigint;
   /** After the call. */
   fileSize: bigint;
+  /** As for a mapping. */
+  inMemory?: boolean;
+}
+
+/**
+ * A call on a range of a file's bytes: write its dirty pages (`fsync`), write them and drop them from the cache
+ * (`POSIX_FADV_DONTNEED`), read them ahead (`POSIX_FADV_WILLNEED`), or make a hole of them.
+ */
+export const FILE_RANGE_CALLS = ['syncFile', 'uncacheFile', 'prefetchFile', 'punchFile'] as const;
+export interface FileRangeEvent {
+  type: (typeof FILE_RANGE_CALLS)[number];
+  file: string;
+  offset: bigint;
+  /** 0 reaches to the file's end. */
+  length: bigint;
 }
 
 export type TraceEvent =
   | MapEvent
   | TransferEvent
-  | ({ type: 'unmap' | 'discard' } & Span)
+  | FileRangeEvent
+  | ({ type: 'unmap' | 'discard' | 'unlock' } & Span)
+  // With `onFault`, pages are locked as they come in, and none is brought in now.
+  | ({ type: 'lock'; onFault?: boolean } & Span)
+  // What the kernel holds for the program, such as the buffers of pipes, has changed by so many bytes.
+  | { type: 'kernelMemory'; change: number }
   | ({ type: 'protect'; rights: number } & Span)
   | ({ type: 'advise'; advice: Advice } & Span)
   | ({ type: 'remap'; newStart: bigint; newSize: bigint } & Span)

@@ -3,7 +3,8 @@
 import { HUGE_PAGES } from '../../hardware/entries.js';
 import { hasHugePages } from '../../hardware/geometry.js';
 import { NONE, withRoom } from '../../support/arrays.js';
-import type { DataPage, Page } from '../../support/ids.js';
+import type { DataPage, Frame, Page } from '../../support/ids.js';
+import { LIMITS } from '../../support/limits.js';
 import { WRITE } from '../../trace/model.js';
 import { ANONYMOUS, NO_DATA } from '../data-pages.js';
 import { CACHED, type Fallbacks, ZERO_FILL } from '../ledger.js';
@@ -21,6 +22,7 @@ export const hugeZeroFrame = (frames: number): number => Math.ceil((frames + 1) 
 export class HugePages {
   /** Parts that were filled and that no access has used. */
   untouched = 0;
+  private reservedRuns = 0;
   /** By data page, as a part may be used through any process's entry, and at any address. */
   private isUntouched = new Uint8Array(0);
 
@@ -75,7 +77,8 @@ export class HugePages {
       return ZERO_FILL;
     }
     mmu.tables.prepare(page);
-    const first = memory.takeFreeRun(memory.poolFor(mapping.account.pid));
+    const isReserved = mapping.huge === 'explicit' && this.kernel.config.chargesTables;
+    const first = isReserved ? this.takeReservedRun() : memory.takeFreeRun(memory.poolFor(mapping.account.pid));
     if (first === NONE) ledger.huge.fallbacks.noRun++;
     else this.fill(page, kind, mapping, first, time);
     return first === NONE ? NONE : ZERO_FILL;
@@ -97,19 +100,24 @@ export class HugePages {
   }
 
   review(): void {
-    const { mmu, ledger, frames, spaces } = this.kernel;
+    const { mmu, ledger, frames, spaces, mapper } = this.kernel;
     const { entries } = mmu;
     for (const { parts, wasHuge } of this.kernel.mmu.huge.changed.splice(0)) {
       const [head] = parts;
-      const isZero = entries.frameOf(head) >= frames.count;
+      const isZero = spaces.dataPageOf(head) === mapper.zeroPage;
       const first = isZero ? hugeZeroFrame(frames.count) : entries.frameOf(head);
       const isInPlace = (part: Page, index: number): boolean =>
         entries.isMapped(part) &&
         entries.rightsOf(part) === entries.rightsOf(head) &&
-        (isZero ? entries.frameOf(part) >= frames.count : entries.frameOf(part) === first + index);
+        (isZero ? spaces.dataPageOf(part) === mapper.zeroPage : entries.frameOf(part) === first + index);
       if (first % HUGE_PAGES === 0 && parts.every(isInPlace)) mmu.huge.join(parts, first);
       else if (wasHuge && parts.some((part) => spaces.dataPageOf(part) !== NO_DATA)) ledger.huge.splits++;
     }
+  }
+
+  /** The pages of MAP_HUGETLB come from a pool of their own, which is not charged to a cgroup and is never swapped. */
+  private takeReservedRun(): Frame {
+    return hugeZeroFrame(LIMITS.frames) + ++this.reservedRuns * HUGE_PAGES;
   }
 
   private isWanted({ huge, account }: Mapping, store: Store | undefined): boolean {
@@ -187,21 +195,24 @@ export class HugePages {
   private fill(page: Page, kind: number, mapping: Mapping, first: number, time: number): void {
     const { spaces, dataPages, memory, mapper, mmu, ledger } = this.kernel;
     const pool = memory.poolFor(mapping.account.pid);
+    const isManaged = first < this.kernel.frames.count;
     const parts = this.partsAround(page);
     for (const [index, part] of parts.entries()) {
       const own = spaces.mappingOf(part) ?? mapping;
       const dataPage =
         own.shared && own.store ? spaces.dataPageInStore(part, own, own.store) : dataPages.create(ANONYMOUS);
       spaces.setDataPage(part, dataPage);
-      memory.occupy(pool, first + index, dataPage, part, own.account.id);
+      if (isManaged) memory.occupy(pool, first + index, dataPage, part, own.account.id);
+      else dataPages.setFrame(dataPage, first + index);
       mapper.map(part, own);
       this.isUntouched = withRoom(this.isUntouched, dataPage + 1);
       this.isUntouched[dataPage] = 1;
     }
     mmu.huge.join(parts, first);
     mmu.entries.markUsed(page, kind);
-    for (const part of parts) if (part !== page) memory.admit(mmu.entries.frameOf(part), time);
-    memory.admit(mmu.entries.frameOf(page), time);
+    if (isManaged)
+      for (const part of [...parts.filter((other) => other !== page), page])
+        memory.admit(mmu.entries.frameOf(part), time);
     this.untouched += HUGE_PAGES;
     ledger.huge.faults++;
   }

@@ -15,7 +15,7 @@ export function cgroupViewOf(
   pool: Pool,
   swapCache: { pluggedReads: number },
 ): KernelView {
-  const { config, frames, dataPages, ledger, writeBack } = parts;
+  const { config, frames, dataPages, ledger, memory, writeBack } = parts;
   /** By target: the evictions so far, when its last write began. Writes with no eviction between them go together. */
   const lastWrites = [NONE, NONE];
   return {
@@ -38,6 +38,7 @@ export function cgroupViewOf(
       lastWrites[target] = ledger.evictions;
       return true;
     },
+    isAnonymousAgain: (index) => !memory.isFile(pool.residentAt(index)),
     pluggedReads: () => swapCache.pluggedReads,
   };
 }

@@ -3,9 +3,9 @@
 import { NONE } from '../../support/arrays.js';
 import type { Frame } from '../../support/ids.js';
 import { larger } from '../../support/wide.js';
-import type { TransferEvent } from '../../trace/model.js';
+import type { FileRangeEvent, TransferEvent } from '../../trace/model.js';
 import { DIRTY, READAHEAD_MARK, REFERENCED, UNUSED } from '../frame-table.js';
-import type { Range } from '../mapping.js';
+import type { Range, Store } from '../mapping.js';
 import type { Parts } from '../parts.js';
 import type { Caller } from '../system.js';
 import type { CachedFile, Reader } from './cached-file.js';
@@ -27,7 +27,7 @@ export class FileCalls {
 
   transfer({ type, file: name, offset, length, fileSize }: TransferEvent, { pid, time }: Caller): void {
     const store = this.parts.spaces.fileStore(name);
-    if (!store.isFile || length === 0n) return;
+    if (length === 0n) return;
     const file = this.cache.fileOf(store);
     const reader = { account: this.parts.ledger.accountFor(pid, name), time, pageAt: () => NONE };
     // What a write adds to the file cannot have been there before it.
@@ -37,23 +37,24 @@ export class FileCalls {
     else this.write(file, Number(offset), Number(offset + length), sizeBefore, reader);
   }
 
-  /** truncate_inode_pages: the file is gone or empty, so its pages need no writing. */
-  drop(name: string): void {
-    const { spaces, dataPages, memory } = this.parts;
-    const store = spaces.knownFile(name);
-    if (!store?.isFile) return;
-    store.size = 0n;
-    for (const dataPage of store.dataPages)
-      if (dataPages.frameOf(dataPage) !== NONE && dataPages.usersOf(dataPage) === 0)
-        memory.free(dataPages.frameOf(dataPage));
-  }
-
   /** madvise_willneed, on a piece of a file's mapping. */
   prefetch({ start, end, mapping: { store, offset, account } }: Range, time: number): void {
     if (!store?.isFile || store.file === undefined) return;
-    const first = Math.floor(Number(start + offset) / this.pageSize);
-    const reader = { account, time, pageAt: () => NONE };
-    const count = Math.ceil(Number(end + offset) / this.pageSize) - first;
+    this.readAhead(store, Number(start + offset), Number(end + offset), { account, time, pageAt: () => NONE });
+  }
+
+  /** generic_fadvise, for POSIX_FADV_WILLNEED. */
+  prefetchRange({ file, offset, length }: FileRangeEvent, { pid, time }: Caller): void {
+    const store = this.parts.spaces.knownFile(file);
+    const reader = { account: this.parts.ledger.accountFor(pid, file), time, pageAt: () => NONE };
+    if (store?.isFile)
+      this.readAhead(store, Number(offset), Number(length > 0n ? offset + length : store.size), reader);
+  }
+
+  /** force_page_cache_ra. */
+  private readAhead(store: Store, from: number, to: number, reader: Reader): void {
+    const first = Math.floor(from / this.pageSize);
+    const count = Math.ceil(to / this.pageSize) - first;
     this.cache
       .fileOf(store)
       .readInBackground({ start: first, size: Math.min(count, this.mostFor(count, reader)), ahead: 0 }, 0, reader);

@@ -2,10 +2,16 @@
 
 import type { KernelView } from '../../policies/policy.js';
 import type { DataPage, Page } from '../../support/ids.js';
-import { checkLimit, LIMITS } from '../../support/limits.js';
-import { formatHex } from '../../support/units.js';
 import { larger, smaller } from '../../support/wide.js';
-import { type Advice, ALL_RIGHTS, MAY_WRITE, type MapEvent, READ, type TraceEvent, WRITE } from '../../trace/model.js';
+import {
+  type Advice,
+  ALL_RIGHTS,
+  type FileRangeEvent,
+  MAY_WRITE,
+  type TraceEvent,
+  type TransferEvent,
+  WRITE,
+} from '../../trace/model.js';
 import { ANONYMOUS, FILE } from '../data-pages.js';
 import { SWAP_IN } from '../ledger.js';
 import { END_OF_MEMORY, type Mapping, type Store } from '../mapping.js';
@@ -14,13 +20,25 @@ import type { Pool } from '../pool.js';
 import type { Caller, System, SystemDefinition } from '../system.js';
 import { cgroupViewOf } from './cgroup-view.js';
 import { FileCalls } from './file-calls.js';
+import { FileRanges } from './file-ranges.js';
+import { LazyFree } from './lazy-free.js';
 import { type FileFault, PageCache } from './page-cache.js';
 import { SwapCache } from './swap-cache.js';
+import { transferInMemory } from './tmpfs.js';
+
+/** What kernel/fork.c charges: a stack of 16 KiB, a task_struct of 10, and 10 for its mm, signals, files and counters. */
+const PROCESS_BYTES = 36 * 1024;
+/** A vm_area_struct of 192 bytes, its lock of 40, an anon_vma_chain of 64, and 8 with each to name the cgroup. */
+const AREA_BYTES = 320;
 
 class Linux implements System {
   private readonly pageCache: PageCache;
   private readonly swapCache: SwapCache;
   private readonly files: FileCalls;
+  private readonly ranges: FileRanges;
+  private readonly lazyFree: LazyFree;
+  /** What the trace says that the kernel holds, such as the buffers of pipes. */
+  private buffers = 0;
   /** The fault that is being served, if it waits for its file. */
   private miss?: FileFault;
 
@@ -28,6 +46,8 @@ class Linux implements System {
     this.pageCache = new PageCache(parts);
     this.swapCache = new SwapCache(parts);
     this.files = new FileCalls(parts, this.pageCache);
+    this.ranges = new FileRanges(parts);
+    this.lazyFree = new LazyFree(parts);
   }
 
   /** do_anonymous_page maps the zero page for a read. */
@@ -80,24 +100,31 @@ class Linux implements System {
   }
 
   *call(event: TraceEvent, caller: Caller): Generator<void> {
-    if (event.type === 'map' && event.populate) yield* this.populate(event, caller);
-    else if (event.type === 'advise') this.advise(...caller.rounded(event), event.advice, caller);
-    else if (event.type === 'readFile' || event.type === 'writeFile') this.files.transfer(event, caller);
-    else if (event.type === 'dropFile') this.files.drop(event.file);
+    if (event.type === 'map' && event.populate) {
+      // populate_vma_page_range stops at the file's end.
+      const { start, size, offset, fileSize } = event;
+      yield* caller.populate(start, start + (fileSize === undefined ? size : smaller(fileSize - offset, size)));
+    } else if (event.type === 'advise') this.advise(...caller.rounded(event), event.advice, caller);
+    else if (event.type === 'kernelMemory') this.buffers = Math.max(this.buffers + event.change, 0);
+    else if (event.type === 'dropFile') this.ranges.drop(event.file);
+    else if ('length' in event) this.callOnFile(event, caller);
+  }
+
+  kernelBytes(): number {
+    const { spaces } = this.parts;
+    return this.buffers + spaces.spaces.size * PROCESS_BYTES + spaces.tally.areas * AREA_BYTES;
   }
 
   reclaimViewOf(pool: Pool): KernelView {
     return cgroupViewOf(this.parts, pool, this.swapCache);
   }
 
-  /** populate_vma_page_range: each page of a new mapping faults at once. */
-  private *populate({ start, size, rights, shared, offset, fileSize }: MapEvent, caller: Caller): Generator<void> {
-    const { pages, spaces } = this.parts;
-    const kind = rights & MAY_WRITE && !shared ? WRITE : READ;
-    const length = fileSize === undefined ? size : smaller(fileSize - offset, size);
-    checkLimit(`pages to populate at ${formatHex(start)}`, Number(length >> spaces.pageShift), LIMITS.pages);
-    for (let number = start >> spaces.pageShift; number << spaces.pageShift < start + length; number++)
-      yield caller.populate(pages.internNumber(caller.pid, number), kind);
+  private callOnFile(event: TransferEvent | FileRangeEvent, caller: Caller): void {
+    if (!('fileSize' in event)) {
+      if (event.type === 'prefetchFile') this.files.prefetchRange(event, caller);
+      else this.ranges.apply(event);
+    } else if (this.parts.spaces.fileStore(event.file, event.inMemory).isFile) this.files.transfer(event, caller);
+    else transferInMemory(this.parts, event, caller);
   }
 
   /** madvise_vma_behavior. */
@@ -105,7 +132,8 @@ class Linux implements System {
     if (advice === 'willneed') {
       for (const range of this.parts.spaces.spaceOf(pid).overlapping(start, end))
         this.files.prefetch({ ...range, start: larger(range.start, start), end: smaller(range.end, end) }, time);
-    } else if (advice === 'huge' || advice === 'nohuge')
+    } else if (advice === 'free') this.lazyFree.advise(pid, start, end);
+    else if (advice === 'huge' || advice === 'nohuge')
       change(start, end, { huge: advice === 'huge' ? 'advised' : 'refused' });
     else change(start, end, { pattern: advice });
   }
@@ -114,6 +142,7 @@ class Linux implements System {
 export const linux: SystemDefinition = {
   label: 'Linux model',
   hasPageCache: true,
+  skipsUnswappable: true,
   hasCgroups: true,
   // What the kernel's manual of zram says to expect.
   zramRatio: 2,

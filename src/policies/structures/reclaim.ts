@@ -99,6 +99,10 @@ export class Reclaimer {
   readonly examine = (frame: number): Fate => {
     const { flags, frames } = this;
     if (flags[frame] & WRITING) return 'writing';
+    if (flags[frame] & IS_FILE && frames.kernel.isAnonymousAgain(frame)) {
+      flags[frame] &= ~IS_FILE;
+      return 'activated';
+    }
     const references = this.scanner.references(frame);
     const wasReferenced = flags[frame] & REFERENCED;
     flags[frame] &= ~REFERENCED;
@@ -107,6 +111,7 @@ export class Reclaimer {
       const isCode = flags[frame] & IS_FILE && frames.kernel.isExecutable(frame);
       return wasReferenced || references > 1 || isCode ? 'activated' : 'kept';
     }
+    if (!frames.kernel.isEvictable(frame)) return 'activated';
     if (frames.isDirty(frame) && frames.kernel.startWrite(frame)) {
       flags[frame] |= WRITING;
       this.queued.push(frame);

@@ -29,6 +29,8 @@ export interface CurveResult {
   schema: 1;
   trace: Workload['trace'];
   pageSize: number;
+  /** In bytes, or null if there is as much as is needed. */
+  swap: number | null;
   accesses: number;
   footprint: number;
   policy: string;
@@ -52,8 +54,14 @@ export interface Scan {
 }
 
 /** The pass knows no page cache, and tells no device from another. */
-function suitsOnePass({ system, zramRatio, costs }: Settings): boolean {
-  return !system.hasPageCache && !zramRatio && costs.read === costs.fileRead && costs.write === costs.fileWrite;
+function suitsOnePass({ system, zramRatio, swap, costs }: Settings): boolean {
+  return (
+    !system.hasPageCache &&
+    !zramRatio &&
+    swap === undefined &&
+    costs.read === costs.fileRead &&
+    costs.write === costs.fileWrite
+  );
 }
 
 /** Events after the warm-up's last access are counted, as in a replay. */

@@ -5,6 +5,7 @@ import { checkFramesOfReduced, checkMachineOfReduced } from '../../machine/reduc
 import { framesFor } from '../../machine/replay.js';
 import type { Report } from '../../machine/report.js';
 import { resolveSettings, type Settings } from '../../machine/settings.js';
+import { reasonOf } from '../../machine/stops.js';
 import {
   afterPhaseStart,
   type Prepared,
@@ -127,11 +128,14 @@ class Replays {
     }));
     const results = await Promise.all(sized.map((each) => this.run(each)));
     return results.flatMap((result) => {
-      if ('report' in result) this.reports.push(result.report);
-      if ('report' in result && !result.report.stopped) return pointOf(result.report);
-      const error = 'error' in result ? result.error : 'page tables and zram leave no room for a page';
-      this.failed.push({ job: describeJob(result.job), error });
-      return [];
+      const fail = (error: string): [] => {
+        this.failed.push({ job: describeJob(result.job), error });
+        return [];
+      };
+      if ('error' in result) return fail(result.error);
+      const { report } = result;
+      this.reports.push(report);
+      return report.stopped ? fail(reasonOf(report.stopped, report.config)) : pointOf(report);
     });
   }
 
@@ -205,6 +209,7 @@ async function curvesOf(
     schema: 1,
     trace,
     pageSize,
+    swap: settings.swap ?? null,
     accesses,
     footprint: survey.footprint,
     ...first,

@@ -68,6 +68,8 @@ export class Player {
         isInFault: bit,
         isMapped: bit,
         isExecutable: bit,
+        isEvictable: bit,
+        isAnonymousAgain: bit,
         takeReferences: answer,
         startWrite: bit,
         pluggedReads: answer,

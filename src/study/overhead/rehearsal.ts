@@ -36,10 +36,10 @@ export interface Counts {
 }
 
 /** An invalid access stops every policy at one place, as was asked. Any other stop leaves counts that compare with nothing. */
-function checkWhole({ stopped }: Report): void {
+function checkWhole({ stopped, config }: Report): void {
   if (!stopped || stopped.reason === 'invalid') return;
   const mend = stopped.reason === 'outOfSwap' ? 'give more --swap or more memory' : 'give more memory';
-  throw new MmulabError(`the replay stopped at ${placeAndReasonOf(stopped)}; ${mend}`);
+  throw new MmulabError(`the replay stopped at ${placeAndReasonOf(stopped, config)}; ${mend}`);
 }
 
 /** A whole replay, which gives the counts and the tape. `onProgress` may throw, to end it. */

@@ -15,6 +15,8 @@ const LONGEST_ACCESS = 1n << 38n;
 const USAGE: Record<string, string> = {
   map: 'map ADDR SIZE RIGHTS anon, or map ADDR SIZE RIGHTS file NAME [OFFSET], then any of shared, huge and populate',
   unmap: 'unmap ADDR SIZE',
+  lock: 'lock ADDR SIZE',
+  unlock: 'unlock ADDR SIZE',
   protect: 'protect ADDR SIZE RIGHTS',
   advise: `advise ADDR SIZE ${ADVICE.join('|')}`,
   read: 'read ADDR [SIZE]',
@@ -25,6 +27,7 @@ const USAGE: Record<string, string> = {
   thread: 'thread TID',
   exit: 'exit',
 };
+const SPAN_COMMANDS = ['unmap', 'lock', 'unlock'] as const;
 const KINDS: Record<string, number> = { read: READ, write: WRITE, fetch: FETCH };
 
 function wordsOf(text: string): string[] {
@@ -86,8 +89,9 @@ function pushMapping(command: string, [address, size, rightsText = '', ...rest]:
   const span = spanOf(address, size);
   const rights = readRights(rightsText);
   if (!span) return false;
-  if (command === 'unmap' && rightsText === '') out.pushEvent({ type: 'unmap', ...span });
-  else if (rights === undefined || command === 'unmap') return false;
+  const type = SPAN_COMMANDS.find((name) => name === command);
+  if (type && rightsText === '') out.pushEvent({ type, ...span });
+  else if (rights === undefined || type) return false;
   else if (command === 'protect' && rest.length === 0) out.pushEvent({ type: 'protect', ...span, rights });
   else {
     const backing = rest.shift()?.toLowerCase();

@@ -2,7 +2,7 @@
 // This build of the decoder loads in a quarter of the time of the main one.
 import { Unpackr } from 'msgpackr/unpack-no-eval';
 import { LIMITS } from '../../support/limits.js';
-import { ADVICE, ALL_RIGHTS, type PlacedEvent, type TraceEvent } from '../model.js';
+import { ADVICE, ALL_RIGHTS, FILE_RANGE_CALLS, type PlacedEvent, type TraceEvent } from '../model.js';
 import type { CodeRange, FunctionSymbol, SourceLine, Sources, Symbols } from '../symbols.js';
 import type { ChunkSummary, Header, Index } from './layout.js';
 
@@ -148,10 +148,25 @@ function eventOf(fields: Record<string, unknown>): TraceEvent {
   if (type === 'dropFile') return { type, file: text('file') };
   if (type === 'readFile' || type === 'writeFile') {
     const length = BigInt(countOf(fields.length, 'the length of a transfer', LIMITS.transferBytes));
-    return { type, file: text('file'), offset: wide('offset'), length, fileSize: wide('fileSize') };
+    return {
+      type,
+      file: text('file'),
+      offset: wide('offset'),
+      length,
+      fileSize: wide('fileSize'),
+      inMemory: optional('inMemory', flag),
+    };
+  }
+  const call = FILE_RANGE_CALLS.find((known) => known === type);
+  if (call) return { type: call, file: text('file'), offset: wide('offset'), length: wide('length') };
+  if (type === 'kernelMemory') {
+    const change = Number(fields.change);
+    expect(Number.isSafeInteger(change), "a change of the kernel's memory");
+    return { type, change };
   }
   const span = { start: wide('start'), size: wide('size') };
-  if (type === 'unmap' || type === 'discard') return { type, ...span };
+  if (type === 'unmap' || type === 'discard' || type === 'unlock') return { type, ...span };
+  if (type === 'lock') return { type, ...span, onFault: optional('onFault', flag) };
   if (type === 'remap') return { type, ...span, newStart: wide('newStart'), newSize: wide('newSize') };
   if (type === 'advise') {
     const advice = ADVICE.find((known) => known === fields.advice);
