@@ -15,12 +15,14 @@ import { addPlayground } from './commands/playground.js';
 import { addPolicies } from './commands/policies.js';
 import { addRecord } from './commands/record.js';
 import { addRun } from './commands/run.js';
+import { addSize } from './commands/size.js';
 import { addStep } from './commands/step.js';
 import { addTranslate } from './commands/translate.js';
 import { warn } from './console.js';
 
 const COMMANDS: Record<string, (program: Command) => void> = {
   run: addRun,
+  size: addSize,
   step: addStep,
   translate: addTranslate,
   playground: addPlayground,

@@ -37,9 +37,9 @@ export interface Option {
   needs?: Needs;
   /** The value that holds where `needs` is not met, and so may be given there. */
   off?: number | string;
-  /** Whatever replays takes an option. `curve` takes only those that say so, and all commands take those of `reading`. */
+  /** Whatever replays takes an option. `curve` and `size` take only those that say so, and all commands take those of `reading`. */
   alsoFor?: 'curve' | 'reading';
-  notFor?: 'dump' | 'bench';
+  notFor?: readonly ('size' | 'dump' | 'bench')[];
   sweep?: Swept;
   /** Leaves it out of the report's `config`. */
   unreported?: true;
@@ -75,6 +75,7 @@ const MEMORY = {
     type: asGiven<number | string>('scalar', 'size'),
     help: 'a power of two from 16 to 1GiB (default 4KiB)',
     alsoFor: 'reading',
+    notFor: ['size'] as const,
     sweep: { place: 1, list: 'size', label: '# pages', shows: ['translation'] },
   },
 } satisfies Record<string, Option>;
@@ -134,7 +135,7 @@ const HARDWARE = {
     type: asGiven<number | string>('scalar', 'size|none'),
     default: 'none',
     help: 'run as a guest on an x86-64 host with pages of 4KiB, 2MiB or 1GiB',
-    notFor: 'dump',
+    notFor: ['dump'],
     sweep: { place: 22, list: 'size', shows: ['translation'] },
   },
   nestedTlb: {
@@ -143,7 +144,7 @@ const HARDWARE = {
     help: "a cache of the host's translations, such as 16 or 64/4",
     needs: HOST,
     off: 'none',
-    notFor: 'dump',
+    notFor: ['dump'],
     sweep: { place: 23, shows: ['translation'] },
   },
 } satisfies Record<string, Option>;
@@ -170,6 +171,7 @@ const KERNEL = {
     default: 'textbook',
     help: 'linux adds the zero page, the page cache, the swap cache and readahead',
     alsoFor: 'curve',
+    notFor: ['size'] as const,
     sweep: { place: 4, label: '#' },
   },
   readahead: {
@@ -210,14 +212,15 @@ const KERNEL = {
     help: 'pages that zram holds in one frame (default: 2 under linux with --frames; otherwise it takes none)',
     needs: ON_ZRAM,
     alsoFor: 'curve',
-    notFor: 'dump',
+    notFor: ['size', 'dump'] as const,
     sweep: { place: 14, list: 'decimal' },
   },
-  local: { type: QUOTAS, help: 'a frame quota and a policy for each process, by ascending id', notFor: 'bench' },
+  local: { type: QUOTAS, help: 'a frame quota and a policy for each process, by ascending id', notFor: ['bench'] },
   swap: {
     type: SIZE,
     help: 'the size of swap (default unlimited)',
     alsoFor: 'curve',
+    notFor: ['size'] as const,
     sweep: { place: 11, list: 'size' },
   },
   onInvalid: { type: choice('continue', 'kill', 'stop'), default: 'continue', help: 'what an invalid access does' },
@@ -235,23 +238,29 @@ const MEASURES = {
     default: DEFAULT_DEVICE,
     help: 'for swap and files; zram is for swap alone',
     alsoFor: 'curve',
-    notFor: 'dump',
+    notFor: ['size', 'dump'] as const,
     sweep: { place: 3, label: '#' },
   },
   fileDevice: {
     type: choice(...DISKS),
     help: 'another device for files',
     alsoFor: 'curve',
-    notFor: 'dump',
+    notFor: ['dump'],
     sweep: { place: 13, label: 'files on #' },
   },
   cost: {
     type: asGiven<string | CostOptions>('cost', 'key=time,...'),
     help: 'set access, l2tlb, entry, fault, fill, shootdown, read, write, fileRead or fileWrite, as in read=8ms',
     alsoFor: 'curve',
-    notFor: 'dump',
+    notFor: ['dump'],
   },
-  warmup: { type: count(), default: 0, help: 'restart the counters after this many accesses', alsoFor: 'curve' },
+  warmup: {
+    type: count(),
+    default: 0,
+    help: 'restart the counters after this many accesses',
+    alsoFor: 'curve',
+    notFor: ['size'] as const,
+  },
 } satisfies Record<string, Option>;
 
 /** These only say how to read the bytes, so the report does not have them. */
@@ -281,13 +290,21 @@ const TRACE = {
     default: true,
     help: 'make each record one access, even if it spans pages',
     alsoFor: 'reading',
+    notFor: ['size'] as const,
   },
-  fetch: { type: SWITCH, default: true, help: 'leave out instruction fetches', alsoFor: 'reading' },
+  fetch: {
+    type: SWITCH,
+    default: true,
+    help: 'leave out instruction fetches',
+    alsoFor: 'reading',
+    notFor: ['size'] as const,
+  },
   modify: {
     type: choice('once', 'twice'),
     default: 'once',
     help: 'a modify is one write, or a read and a write',
     alsoFor: 'reading',
+    notFor: ['size'] as const,
   },
   traceMemory: {
     type: SIZE,

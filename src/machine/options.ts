@@ -35,13 +35,14 @@ export const OPTIONS = Object.entries<Record<string, Option>>(GROUPS).flatMap(([
 export const RUN_OPTION_NAMES: string[] = OPTIONS.map(({ name }) => name);
 
 /** @internal What options are taken for. */
-export type Use = 'replay' | 'machine' | NonNullable<Option['alsoFor'] | Option['notFor']>;
+export type Use = 'replay' | 'machine' | NonNullable<Option['alsoFor']> | NonNullable<Option['notFor']>[number];
 
 /** @internal */
 export function optionsFor(use: Use): typeof OPTIONS {
   if (use === 'machine') return OPTIONS.filter(({ group }) => group !== 'Trace');
-  if (use !== 'curve' && use !== 'reading') return OPTIONS.filter(({ notFor }) => notFor !== use);
-  return OPTIONS.filter(({ alsoFor }) => alsoFor === use || alsoFor === 'reading');
+  const taken = OPTIONS.filter(({ notFor }) => !notFor?.some((other) => other === use));
+  if (use === 'curve' || use === 'size') return taken.filter(({ alsoFor }) => alsoFor !== undefined);
+  return use === 'reading' ? taken.filter(({ alsoFor }) => alsoFor === use) : taken;
 }
 
 /** @internal Leaves out what belongs to a command or a study. */
