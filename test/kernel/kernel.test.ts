@@ -267,7 +267,7 @@ test('running out of swap is a result that names the access', async () => {
   });
   expect(cli('run --refs a:w,b:w --frames 1 --swap 0')).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/Stopped at access 2 .*swap is full/),
+    stdout: expect.stringMatching(/Stopped at access 2 .*no swap, so the program would be killed/s),
   });
 });
 
