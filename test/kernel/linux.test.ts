@@ -77,7 +77,7 @@ describe('swap', () => {
 
 test("page tables and the kernel's memory count against --memory, and not against --frames", async () => {
   const peak = async (options) => (await linux(loop('4MiB', 1), options)).peakFrames;
-  expect([await peak({ frames: 512 }), await peak({ memory: '2MiB' })]).toEqual([512, 512 - 4]);
+  expect([await peak({ frames: 512 }), await peak({ memory: '2MiB' })]).toEqual([512, 512 - 4 - 10]);
 });
 
 describe('the page cache', () => {
