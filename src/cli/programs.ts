@@ -69,7 +69,7 @@ export function describeEnding({ cutShort, signal, exitCode, phase }: RecordResu
 }
 
 /** The words after `--`, if the first names a program and not a trace. */
-async function programIn(names: string[]): Promise<string[] | undefined> {
+export async function programIn(names: string[]): Promise<string[] | undefined> {
   const dashes = process.argv.indexOf('--');
   const command = dashes < 0 ? [] : process.argv.slice(dashes + 1);
   if (command.length === 0 || !(await import('../record/programs.js')).namesProgram(command[0])) return undefined;

@@ -2,13 +2,14 @@ import type { Command } from 'commander';
 import { printFitted } from '../console.js';
 import { addFigureOptions, writePage } from '../html.js';
 import { addOptions, defineCommand, type Flags } from '../options.js';
+import { programIn } from '../programs.js';
 import { checkOutputs } from '../replay.js';
 import { commandTask, sourceOrProgramOf } from '../sources.js';
 
 async function size(names: string[], flags: Flags): Promise<void> {
   const { sizeOf } = await import('../../library/size.js');
   const { renderSize } = await import('../../report/size-text.js');
-  const source = await sourceOrProgramOf(names, flags);
+  const source = await sourceOrProgramOf(names, { ...flags, reduce: (await programIn(names)) !== undefined });
   checkOutputs([source], flags);
   const result = await sizeOf(source, flags, commandTask('replaying'));
   await writePage(flags, async (command) => (await import('../../report/html/size-page.js')).sizePage(result, command));
