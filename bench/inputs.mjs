@@ -32,6 +32,15 @@ function input(name, text) {
   return path.join(FOLDER, name);
 }
 
+export function databaseCommand(rows) {
+  const script = `create table t (k integer primary key, v text);
+    with recursive c (i) as (select 1 union all select i + 1 from c where i < ${scaled(rows)})
+      insert into t select i * 2654435761 % 1000003, printf('%0300d', i * 7919 % 100003) from c;
+    create index x on t (v);
+    select count(*), sum(length(v)) from t where k % 3 = 0;`;
+  return ['sqlite3', '-init', '/dev/null', ':memory:', `.read ${input('fill.sql', script)}`];
+}
+
 const COMMANDS = {
   compiler() {
     const source = linesOf(
@@ -42,14 +51,7 @@ const COMMANDS = {
     const cc1 = execute(['gcc', '-print-prog-name=cc1']).stdout.trim();
     return [cc1, '-quiet', '-O2', input('in.c', source), '-o', '/dev/null'];
   },
-  database() {
-    const script = `create table t (k integer primary key, v text);
-      with recursive c (i) as (select 1 union all select i + 1 from c where i < ${scaled(13_000)})
-        insert into t select i * 2654435761 % 1000003, printf('%0300d', i * 7919 % 100003) from c;
-      create index x on t (v);
-      select count(*), sum(length(v)) from t where k % 3 = 0;`;
-    return ['sqlite3', '-init', '/dev/null', ':memory:', `.read ${input('fill.sql', script)}`];
-  },
+  database: () => databaseCommand(13_000),
   sort() {
     let key = 1;
     const lines = linesOf(200_000, (i) => {

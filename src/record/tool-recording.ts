@@ -198,7 +198,7 @@ export async function recordWithTool(
 ): Promise<RecordResult> {
   const writer = await NativeWriter.open(
     { unit: 'address', command: commandToKeep(request.command), phase: request.phase, minFrames: request.minFrames },
-    LEVELS.recording,
+    request.minFrames === undefined ? LEVELS.recording : LEVELS.converting,
     write,
   );
   return withScratchFolder((folder) => recordIn(folder, tool, request, writer)).finally(() => writer.close());

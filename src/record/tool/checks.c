@@ -5,14 +5,14 @@
 #include "pub_tool_libcbase.h"
 
 // Of the block that is being translated.
-static UInt block_id;
+static UInt block_id, operands;
 static Int fetch_stamp_at;
-static IRConst *latest_table;
+static IRExpr *latest_pages, *latest_stamps;
 
 static IRExpr *shifted(IRExpr *value, UChar bits) { return operation(Iop_Shr64, value, IRExpr_Const(IRConst_U8(bits))); }
 static IRExpr *differ(IRExpr *left, IRExpr *right) { return computed(Ity_I1, IRExpr_Binop(Iop_CmpNE64, left, right)); }
 static Bool spans_pages(Access fetch) { return fetch.address >> PAGE_BITS != (fetch.address + size_of(fetch) - 1) >> PAGE_BITS; }
-static void set_latest_block(Bool runs) { store(word((Addr)&latest_block), IRExpr_Const(IRConst_U32(block_id << 1 | runs))); }
+static void set_latest_block(Bool runs) { store(word((Addr)&latest_block), word(block_id << 1 | runs)); }
 
 // The clock is loaded afresh each time, as a miss may move it.
 static void stamp(IRExpr *place, UInt index) {
@@ -22,15 +22,16 @@ static void stamp(IRExpr *place, UInt index) {
 
 static void begin(UInt id, Access first) {
   block_id = id;
+  operands = 0;
   fetch_stamp_at = -1;
+  set_latest_block(True);
   IRExpr *trouble = operation(Iop_And64, load(word((Addr)&tally.clock)), word(WINDOW_DUE));
   if (kind_of(first) == FETCH) {
     Addr page = first.address >> PAGE_BITS;
     trouble = operation(Iop_Or64, trouble, operation(Iop_Xor64, load(word((Addr)&slot_of(FETCH, page)->page)), word(page)));
   }
   Bool always = kind_of(first) == FETCH && spans_pages(first);
-  call_if(always ? NULL : differ(trouble, word(0)), "miss_at_start", miss_at_start, mkIRExprVec_1(word(id)));
-  set_latest_block(True);
+  call_if(always ? NULL : differ(trouble, word(0)), "miss_at_start", miss_at_start, mkIRExprVec_0());
 }
 
 // Only the block's last fetch needs a stamp, so each takes that of the one before away.
@@ -43,17 +44,20 @@ static void fetch(UInt index, Access access) {
 
 // The slot is that of the last byte and the page that of the first, so an access over two pages misses.
 static void data(UInt index, Access access, IRExpr *address, Bool is_conditional) {
-  IRExpr **arguments = mkIRExprVec_2(word((ULong)block_id * LONGEST_BLOCK + index), address);
-  if (is_conditional) return call_if(NULL, "miss", miss, arguments);
+  void *miss = operand_misses[operands++];
+  if (is_conditional) return call_if(NULL, "miss", miss, mkIRExprVec_1(address));
   IRExpr *place = shifted(plus(address, size_of(access) - 1), PAGE_BITS - SLOT_SHIFT);
-  latest_table = IRConst_U64((Addr)slot_of(kind_of(access), 0));
   IRExpr *offset = operation(Iop_And64, place, word(((1 << SLOT_BITS) - 1) << SLOT_SHIFT));
-  IRExpr *slot = operation(Iop_Add64, offset, IRExpr_Const(latest_table));
-  call_if(differ(load(slot), shifted(address, PAGE_BITS)), "miss", miss, arguments);
-  stamp(plus(slot, offsetof(Slot, stamp)), index);
+  latest_pages = word((Addr)&slot_of(kind_of(access), 0)->page);
+  latest_stamps = word((Addr)&slot_of(kind_of(access), 0)->stamp);
+  call_if(differ(load(operation(Iop_Add64, offset, latest_pages)), shifted(address, PAGE_BITS)), "miss", miss, mkIRExprVec_1(address));
+  stamp(operation(Iop_Add64, offset, latest_stamps), index);
 }
 
-static void modify(void) { latest_table->Ico.U64 = (Addr)slot_of(MODIFY, 0); }
+static void modify(void) {
+  latest_pages->Iex.Const.con->Ico.U64 = (Addr)&slot_of(MODIFY, 0)->page;
+  latest_stamps->Iex.Const.con->Ico.U64 = (Addr)&slot_of(MODIFY, 0)->stamp;
+}
 
 static void add_to(ULong *counter, ULong amount) {
   if (amount) store(word((Addr)counter), plus(load(word((Addr)counter)), amount));

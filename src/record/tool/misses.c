@@ -24,9 +24,7 @@ static void stamp_fetch_before(const Block *block, UInt index) {
 }
 
 // The block counts each of its accesses as one, so one that is two, or none, sets the tally right here.
-void miss(ULong id_and_index, Addr address) {
-  UInt id = id_and_index / LONGEST_BLOCK, index = id_and_index % LONGEST_BLOCK;
-  const Block *block = block_of(id);
+static void miss(const Block *block, UInt index, Addr address) {
   Kind kind = kind_of(block->accesses[index]);
   SizeT size = size_of(block->accesses[index]);
   Addr instruction = instruction_before(block, index), last_page = VG_PGROUNDDN(address + size - 1);
@@ -41,16 +39,27 @@ void miss(ULong id_and_index, Addr address) {
       use_pair(kind, last_page, tally.clock + index, instruction);
     }
   }
-  latest_miss.id = id, latest_miss.index = index, latest_miss.address = address;
+  latest_miss.id = latest_block >> 1, latest_miss.index = index, latest_miss.address = address;
   latest_miss.clock_after = tally.clock, latest_miss.window = windows_ended;
 }
 
-void miss_at_start(ULong id) {
-  Access first = block_of(id)->accesses[0];
-  if (tally.clock & WINDOW_DUE) end_window(latest_instruction());
-  latest_block = id << 1 | 1;
-  if (kind_of(first) == FETCH) miss(id * LONGEST_BLOCK, first.address);
+void miss_at_start(void) {
+  const Block *block = block_of(latest_block >> 1);
+  Bool starts_with_fetch = kind_of(block->accesses[0]) == FETCH;
+  if (tally.clock & WINDOW_DUE) end_window(starts_with_fetch ? 0 : instruction_before(block, 0));
+  if (starts_with_fetch) miss(block, 0, block->accesses[0].address);
 }
+
+static void miss_operand(UInt operand, Addr address) {
+  const Block *block = block_of(latest_block >> 1);
+  UInt index = 0;
+  while (kind_of(block->accesses[index]) == FETCH || operand-- > 0) index++;
+  miss(block, index, address);
+}
+
+#define MISS(operand) static void miss_##operand(Addr address) { miss_operand(operand, address); }
+MISS(0) MISS(1) MISS(2) MISS(3) MISS(4) MISS(5) MISS(6) MISS(7)
+void (*const operand_misses[MOST_OPERANDS])(Addr) = {miss_0, miss_1, miss_2, miss_3, miss_4, miss_5, miss_6, miss_7};
 
 // The place after the last access of the instruction at `address`.
 static UInt end_of_instruction(const Block *block, Addr address) {

@@ -26,7 +26,8 @@ typedef struct {
 Slot slots[PAIR_KINDS][1 << SLOT_BITS];
 Tally tally;
 ULong windows_ended;
-UInt latest_block, operands_a_block;
+ULong latest_block;
+UInt operands_a_block;
 Bool is_reducing;
 
 static Pair pairs[MOST_PAIRS];
@@ -61,14 +62,16 @@ void count_afresh(void) {
 void start_reducing(UInt min_frames) {
   UInt most_pairs = VG_MIN(min_frames, MOST_PAIRS);
   is_reducing = True;
-  operands_a_block = VG_MAX(1, VG_MIN(most_pairs / 16, 8));
+  operands_a_block = VG_MAX(1, VG_MIN(most_pairs / 16, MOST_OPERANDS));
   full_at = most_pairs - 2 * (1 + operands_a_block) + 1;
   for (Kind kind = 0; kind < (Kind)PAIR_KINDS; kind++)
     for (Addr page = 0; page < 1 << SLOT_BITS; page++) *slot_of(kind, page) = (Slot){NO_PAGE, 0, NO_PAIR};
 }
 
+static UInt place_in_window(UInt number) { return (number - origin) % WINDOW_FULL; }
+
 static void keep(Kind kind, Addr address, UInt number) {
-  landmarks[landmark_count++] = (Landmark){address, (number - origin) << 2 | kind};
+  landmarks[landmark_count++] = (Landmark){address, place_in_window(number) << 2 | kind};
 }
 
 static UInt last_use(const Pair *pair) {
@@ -148,8 +151,8 @@ void end_window(Addr instruction) {
   } window;
   keep_last_use(FETCH, instruction);
   for (Pair *pair = pairs; pair < pairs + pair_count; pair++) keep(pair->kind, pair->page << PAGE_BITS, last_use(pair));
-  window.accesses = (UInt)tally.clock - origin;
-  window.fetches = (tally.clock & ~WINDOW_FULL) >> FETCHES_SHIFT;
+  window.accesses = place_in_window(tally.clock);
+  window.fetches = tally.clock >> FETCHES_SHIFT;
   window.writes = tally.stores & ((1 << BYTES_SHIFT) - 1);
   window.stored_bytes = tally.stores >> BYTES_SHIFT;
   UInt count = list_landmarks(window.list, window.accesses);
@@ -162,7 +165,7 @@ void end_window(Addr instruction) {
   begin_window();
 }
 
-Addr latest_instruction(void) {
+static Addr latest_instruction(void) {
   if (latest_block == 0) return 0;
   const Block *block = block_of(latest_block >> 1);
   return instruction_before(block, block->count);

@@ -17,7 +17,7 @@ static inline Kind pair_kind(Kind kind) { return kind == MODIFY ? WRITE : kind; 
 static inline Slot *slot_of(Kind kind, Addr page) { return &slots[pair_kind(kind)][page & ((1 << SLOT_BITS) - 1)]; }
 
 // The window's totals before the running block, two to a word so that a block adds to them in two steps:
-//   clock   62 full | 61..32 fetches | 31..0 the next access's number
+//   clock   63..32 fetches | 30 full | 29..0 the next access's number
 //   stores  63..28 bytes | 27..0 writes
 typedef struct {
   ULong clock, stores;
@@ -25,10 +25,9 @@ typedef struct {
 extern Tally tally;
 extern ULong windows_ended;
 
-enum { LONGEST_WINDOW = 1 << 26, FETCHES_SHIFT = 32, BYTES_SHIFT = 28 };
-#define WINDOW_FULL (1ULL << 62)
+enum { LONGEST_WINDOW = 1 << 26, WINDOW_FULL = 1 << 30, FETCHES_SHIFT = 32, BYTES_SHIFT = 28 };
 // With one of these bits in the clock, the window is closed before the next block.
-#define WINDOW_DUE (WINDOW_FULL | LONGEST_WINDOW)
+enum { WINDOW_DUE = WINDOW_FULL | LONGEST_WINDOW };
 
 static inline void count_accesses(Tally *counts, Kind kind, Long accesses, Long bytes) {
   counts->clock += accesses * (kind == FETCH ? 1 + (1LL << FETCHES_SHIFT) : 1);
@@ -36,13 +35,14 @@ static inline void count_accesses(Tally *counts, Kind kind, Long accesses, Long 
 }
 
 // The id of the latest block, times two, plus one while it runs.
-extern UInt latest_block;
+extern ULong latest_block;
 
 // windows.c
 void use_pair(Kind kind, Addr address, UInt number, Addr instruction);
-Addr latest_instruction(void);
 void end_window(Addr instruction);
 
 // misses.c
-void miss_at_start(ULong id);
-void miss(ULong id_and_index, Addr address);
+enum { MOST_OPERANDS = 8 };
+void miss_at_start(void);
+// By the operand's place among those of its block. Passing that as an argument would cost every hit two instructions.
+extern void (*const operand_misses[MOST_OPERANDS])(Addr address);
