@@ -31,7 +31,7 @@ async function speed() {
   ]);
   for (const [command, slowest, largest] of [
     [databaseCommand(210_000), 3.5, 30],
-    [python(400_000), 4.5],
+    [python(150_000), 4.5],
   ]) {
     const [native, none] = [command, ['valgrind', '-q', '--tool=none', ...command]].map(timed);
     const recording = await recordReduced(command);
