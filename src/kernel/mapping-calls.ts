@@ -36,7 +36,7 @@ export class MappingCalls {
 
   map(
     pid: number,
-    { start, size, rights, shared, file, offset, name, maker, inMemory, fileSize, huge }: MapEvent,
+    { start, size, rights, shared, file, offset, name, maker, inMemory, fileSize, huge, locked }: MapEvent,
   ): void {
     const { spaces, ledger, data } = this.parts;
     if (data && file !== undefined && (offset - start) % this.pageSize !== 0n) {
@@ -66,6 +66,7 @@ export class MappingCalls {
       account,
       area: joined?.mapping.area,
       huge: huge ? 'explicit' : undefined,
+      locked,
     });
     if (huge) this.hugePages.enable();
     this.insert(pid, { start, end: start + size, mapping });

@@ -55,6 +55,7 @@ function compilerArguments(valgrind: Record<string, string>, sources: string[], 
     ...(process.env.CFLAGS?.split(/\s+/).filter(Boolean) ?? []),
     ...['-isystem', includedir, ...sources, '-o', output],
     ...['-static', '-nodefaultlibs', '-nostartfiles', '-u', '_start', '-s', `-Wl,-Ttext-segment=${loadAddress}`],
+    '-Wl,--wrap=vgModuleLocal_get_linux_syscall_entry',
     ...['-Wl,--start-group', ...archives.filter((archive) => fs.existsSync(archive)), '-lgcc', '-Wl,--end-group'],
   ];
 }

@@ -17,6 +17,10 @@ export class FileNames {
     return name;
   }
 
+  known(identity: string): string | undefined {
+    return this.byIdentity.get(identity);
+  }
+
   /** The identity now belongs to a new or emptied file. Returns the name of the old one, if it had one. */
   forget(identity: string): string | undefined {
     const name = this.byIdentity.get(identity);

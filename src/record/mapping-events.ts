@@ -1,21 +1,19 @@
-// Turns the tool's messages on mappings and files into events.
-import { type Advice, MAY_READ, type MapEvent, type Span, type TraceEvent, WRITE } from '../trace/model.js';
+// Turns the tool's messages on mappings into events.
+import { type Advice, MAY_READ, type MapEvent, type Span, type TraceEvent } from '../trace/model.js';
 import type { FileNames } from './file-names.js';
-import { segmentIdentity } from './lifetimes.js';
-import { MAP_FLAGS, type Message } from './protocol.js';
+import { LOCKS, MAP_FLAGS, type Message } from './protocol.js';
 
 const ADVICE_BY_NUMBER: Record<number, Advice> = {
   0: 'normal',
   1: 'random',
   2: 'sequential',
   3: 'willneed',
+  8: 'free',
   14: 'huge',
   15: 'nohuge',
 };
 /** MADV_DONTNEED, MADV_REMOVE and MADV_DONTNEED_LOCKED. */
 const DISCARDING_ADVICE = [4, 9, 24];
-const IN_MEMORY = /^\/(?:memfd:|dev\/shm\/)/;
-const NOT_ON_DISK = /^\/(?:proc|sys)\//;
 /** The program runs a few instructions inside the tool, to return from a signal handler. */
 const TOOL = /\/mmulab-\w+-linux$/;
 
@@ -28,7 +26,9 @@ export function adviceEvent(span: Span, number: number): TraceEvent | undefined 
   return number in ADVICE_BY_NUMBER ? { type: 'advise', ...span, advice: ADVICE_BY_NUMBER[number] } : undefined;
 }
 
-const nameOf = (names: FileNames, path: string, identity: string): string =>
+export const segmentIdentity = (id: number): string => `segment ${id}`;
+
+export const nameOf = (names: FileNames, path: string, identity: string): string =>
   names.nameOf(path.replace(/ \(deleted\)$/, '').replace(/^(.*\/)#\d+$/, '$1tmpfile'), identity);
 
 function mapEvent(message: Message, span: Span, names: FileNames): MapEvent {
@@ -43,12 +43,13 @@ function mapEvent(message: Message, span: Span, names: FileNames): MapEvent {
     offset: message.wide(4),
     populate: has('populate'),
     huge: has('huge'),
+    locked: has('locked'),
   };
   if (has('systemV'))
     return { ...event, file: names.nameOf('SYSV', segmentIdentity(message.number(6))), inMemory: true };
   if (has('isFile')) {
     const file = nameOf(names, TOOL.test(text) ? '[valgrind]' : text, message.identity(5));
-    return { ...event, file, fileSize: message.wide(7), inMemory: IN_MEMORY.test(text) || undefined };
+    return { ...event, file, fileSize: message.wide(7), inMemory: has('inMemory') };
   }
   const name = has('heap') ? '[heap]' : has('stack') ? '[stack]' : has('atStart') ? '[bss]' : undefined;
   return { ...event, name, maker: text || undefined };
@@ -67,12 +68,11 @@ export function eventOf(message: Message, names: FileNames): TraceEvent | undefi
       return { type: 'remap', ...span, newStart: message.wide(2), newSize: message.wide(3) };
     case 'advise':
       return adviceEvent(span, message.number(2));
-    case 'transfer': {
-      const { text } = message;
-      if (IN_MEMORY.test(text) || NOT_ON_DISK.test(text)) return undefined;
-      const type = message.number(0) === WRITE ? 'writeFile' : 'readFile';
-      const file = nameOf(names, text, message.identity(3));
-      return { type, file, offset: message.wide(1), length: message.wide(2), fileSize: message.wide(5) };
+    case 'lock': {
+      const lock = LOCKS[message.number(2)];
+      return lock === 'unlock'
+        ? { type: lock, ...span }
+        : { type: 'lock', ...span, onFault: lock === 'onFault' || undefined };
     }
     default:
       return undefined;

@@ -3,11 +3,16 @@ import path from 'node:path';
 import { MAY_WRITE, type Span, type TraceEvent } from '../trace/model.js';
 import { Translations } from './translations.js';
 
+/** What kernel/fork.c charges for a thread: a stack of 16 KiB, and a task_struct of 10. */
+const THREAD_BYTES = 26 * 1024;
+
 export interface Process {
   /** In the trace, which counts from 0. The child of a vfork has its parent's until it runs a program of its own. */
   pid: number;
   borrowsMemory: boolean;
   translations: Translations;
+  /** Beside its first. */
+  threads: number;
 }
 
 export class Processes {
@@ -37,17 +42,23 @@ export class Processes {
   loadImage(systemPid: number, program: string): Process {
     const old = this.live.get(systemPid);
     const pid = old && !old.borrowsMemory ? old.pid : this.pidsGiven++;
-    const process = { pid, borrowsMemory: false, translations: new Translations() };
+    const process = { pid, borrowsMemory: false, translations: new Translations(), threads: 0 };
     this.live.set(systemPid, process);
     this.switchTo(process);
+    if (old) this.changeThreads(old, -old.threads);
     if (old) this.emit({ type: 'exec', program: path.basename(program) });
     return process;
+  }
+
+  changeThreads(process: Process, change: number): void {
+    process.threads += change;
+    if (change !== 0) this.emit({ type: 'kernelMemory', change: change * THREAD_BYTES });
   }
 
   beginFork(parent: Process, token: string, borrowsMemory: boolean): void {
     const pid = borrowsMemory ? parent.pid : this.pidsGiven++;
     if (!borrowsMemory) this.emit({ type: 'fork', pid });
-    this.unborn.set(token, { pid, borrowsMemory, translations: parent.translations.copy() });
+    this.unborn.set(token, { pid, borrowsMemory, translations: parent.translations.copy(), threads: 0 });
   }
 
   /** Takes back what a fork gave the child against advice. Setting the parent's rights afresh ends its copy on write. */
@@ -76,6 +87,7 @@ export class Processes {
     const process = this.live.get(systemPid);
     this.live.delete(systemPid);
     if (!process || process.borrowsMemory) return;
+    this.changeThreads(process, -process.threads);
     if (process.pid === 0) this.firstHasEnded = true;
     else this.exit(process.pid);
   }

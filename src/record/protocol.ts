@@ -20,19 +20,37 @@ export const MESSAGES = [
   'reaped',
   'exit',
   'watched',
-  'unwatched',
+  'unfollowed',
   'fileGone',
   'segmentGone',
   'withheld',
   'source',
   'phase',
   'window',
+  'fileRange',
+  'synced',
+  'piped',
+  'lock',
+  'threads',
 ] as const;
 export const FIRST_BLOCK = 32;
 
 export const SOURCES = ['line', 'stub', 'unread'] as const;
 
-export const MAP_FLAGS = { shared: 1, isFile: 2, systemV: 4, heap: 8, stack: 16, populate: 32, huge: 64, atStart: 128 };
+export const LOCKS = ['unlock', 'now', 'onFault'] as const;
+
+export const MAP_FLAGS = {
+  shared: 1,
+  isFile: 2,
+  systemV: 4,
+  heap: 8,
+  stack: 16,
+  populate: 32,
+  huge: 64,
+  atStart: 128,
+  inMemory: 256,
+  locked: 512,
+};
 
 const HEAD_WORDS = 3;
 

@@ -8,6 +8,7 @@ import { MmulabError } from '../support/errors.js';
 import { withScratchFolder } from '../support/spill.js';
 import { plural } from '../support/units.js';
 import { LEVELS, NativeWriter, type NewChunk } from '../trace/native/writer.js';
+import { describeUnfollowed } from '../trace/unfollowed.js';
 import { TOOL_NAME } from './build-tool.js';
 import { ChunkBuilder } from './chunk-builder.js';
 import { complaintInLogs, describeComplaint } from './complaints.js';
@@ -165,8 +166,8 @@ async function recordIn(
   if (child.exitCode !== null) stream.processes.reap(child.pid ?? 0, true);
   const complaint = complaintInLogs(folder) ?? (stream.processes.hasLostOne ? 'a process ended outside it' : undefined);
   if (complaint) request.warn(describeComplaint(complaint));
-  if (stream.lifetimes.hasUnwatched)
-    request.warn('inotify could not watch a file in memory, so the trace keeps its pages after it is gone');
+  const unfollowed = [...stream.unfollowed].sort();
+  if (unfollowed.length > 0) request.warn(describeUnfollowed('the program', unfollowed));
   const { accesses, skipped } = builder;
   if (accesses === 0)
     throw new MmulabError(
@@ -177,7 +178,7 @@ async function recordIn(
   const cutShort = supervisor.wasCut || builder.isPastLimit;
   phase.check(cutShort);
   writer.finish(
-    { cut: cutShort || complaint !== undefined || child.signalCode === 'SIGKILL', skipped },
+    { cut: cutShort || complaint !== undefined || child.signalCode === 'SIGKILL', skipped, unfollowed },
     stream.symbols.list(),
   );
   return {

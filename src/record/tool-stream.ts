@@ -3,9 +3,9 @@ import { FETCH } from '../trace/model.js';
 import { OFFSET_MASK } from '../trace/native/details.js';
 import { SymbolCollector } from '../trace/symbols.js';
 import { ChunkBuilder } from './chunk-builder.js';
+import { FileEvents } from './file-events.js';
 import { FileNames } from './file-names.js';
 import { LandmarkBuilder } from './landmark-builder.js';
-import { Lifetimes } from './lifetimes.js';
 import { effectiveRights, eventOf } from './mapping-events.js';
 import type { Phase } from './phase.js';
 import { type Process, Processes } from './processes.js';
@@ -19,7 +19,8 @@ export class ToolStream {
   readonly processes: Processes;
   readonly symbols = new SymbolCollector();
   private readonly names = new FileNames();
-  readonly lifetimes = new Lifetimes(this.names);
+  private readonly files = new FileEvents(this.names);
+  readonly unfollowed = new Set<string>();
 
   constructor(
     private readonly builder: ChunkBuilder | LandmarkBuilder,
@@ -67,6 +68,12 @@ export class ToolStream {
       case 'thread':
         builder.addEvent({ type: 'thread', tid: message.number(0) });
         break;
+      case 'threads':
+        processes.changeThreads(process, message.number(0) !== 0 ? 1 : -1);
+        break;
+      case 'unfollowed':
+        if (!builder.isPastLimit) this.unfollowed.add(message.text);
+        break;
       case 'forking':
         processes.beginFork(process, `${systemPid} ${message.number(0)}`, message.number(1) !== 0);
         break;
@@ -86,8 +93,9 @@ export class ToolStream {
         processes.end(systemPid);
         break;
       default: {
-        const event = eventOf(message, this.names) ?? this.lifetimes.eventOf(message);
-        if (event) builder.addEvent(event);
+        const event = eventOf(message, this.names);
+        if (event?.type === 'map' && event.shared && event.file && !event.inMemory) this.files.noteWritable(message, 5);
+        for (const each of event ? [event] : this.files.eventsOf(message)) builder.addEvent(each);
       }
     }
   }

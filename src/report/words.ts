@@ -5,6 +5,7 @@ import { placeAndReasonOf } from '../machine/stops.js';
 import { sum } from '../support/arrays.js';
 import { formatCount, formatSize, plural, printable } from '../support/units.js';
 import { describePhase } from '../trace/phase.js';
+import { describeUnfollowed } from '../trace/unfollowed.js';
 
 export const CAUSE_WORDS: Record<FaultCause, string> = {
   zeroFill: 'zero fill',
@@ -66,7 +67,7 @@ export function describeMachine({ config, trace }: Report): string {
 /** What a reader must know of recordings that are not whole. */
 export function describeCuts(traces: (TraceName | undefined)[]): string[] {
   const notes = traces.flatMap((trace) => {
-    const { cut, skipped = 0, phase } = trace?.recorded ?? {};
+    const { cut, skipped = 0, phase, unfollowed } = trace?.recorded ?? {};
     const name = printable(trace?.name ?? '');
     const reduced = trace?.reduced;
     return [
@@ -78,6 +79,7 @@ export function describeCuts(traces: (TraceName | undefined)[]): string[] {
       phase === undefined ? [] : [`Only ${describePhase(phase)} is counted in ${name}; what came before is warm-up.`],
       cut ? [`${name} was cut before its program ended, so the whole program may need more.`] : [],
       skipped > 0 ? [`${name} leaves out its program's first ${plural(skipped, 'access', 'accesses')}.`] : [],
+      unfollowed ? [`${describeUnfollowed(`The program of ${name}`, unfollowed)}.`] : [],
     ].flat();
   });
   return [...new Set(notes)];

@@ -48,6 +48,8 @@ export interface MapEvent extends Span {
   populate?: boolean;
   /** `MAP_HUGETLB`: it has huge pages only. */
   huge?: boolean;
+  /** `MAP_LOCKED`, or `MCL_FUTURE`: its pages are locked as they come in. */
+  locked?: boolean;
 }
 
 export const ADVICE = ['huge', 'nohuge', 'normal', 'sequential', 'random', 'willneed', 'free'] as const;
@@ -224,6 +226,8 @@ export interface Recorded {
   skipped: number;
   /** Only one phase counts: the call of this function, or what follows the mark `/mmulab/begin`. */
   phase?: string;
+  /** What the program used whose effect on memory the trace lacks, such as `io_uring`. */
+  unfollowed?: string[];
 }
 
 /** A reduced trace has only the landmarks of the original: enough for a memory of `minFrames` or more. */

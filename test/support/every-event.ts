@@ -43,3 +43,20 @@ export const EVERY_EVENT = [
   { type: 'unmap', start: 0x7e0000000000n, size: 0x8000n },
   { kind: 'read', address: 0x7e0000000000n, size: 1 },
 ];
+
+export const EVENTS_OF_VERSION_3 = [
+  { ...anonymous, ...span, locked: true },
+  { type: 'lock', ...span },
+  { type: 'lock', ...span, onFault: true },
+  { kind: 'write', address: span.start, size: 8 },
+  { type: 'unlock', ...span },
+  { type: 'advise', ...span, advice: 'free' },
+  ...['readFile', 'writeFile'].map((type) => ({ type, ...transfer, inMemory: true })),
+  ...['syncFile', 'uncacheFile', 'prefetchFile', 'punchFile'].map((type) => ({
+    type,
+    file: 'data',
+    offset: 2n ** 40n,
+    length: 0n,
+  })),
+  ...[2 ** 33, -4096, -(2 ** 32)].map((change) => ({ type: 'kernelMemory', change })),
+];

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MmulabError, replay } from '../../src/index.js';
 import { cliJson, ROOT } from '../support/cli.js';
-import { EVERY_EVENT } from '../support/every-event.js';
+import { EVENTS_OF_VERSION_3, EVERY_EVENT } from '../support/every-event.js';
 import { itemsOf, KINDS, nativeBytes, openBytes, replayItems, traceOf } from '../support/traces.js';
 
 const wide = fc.bigInt({ min: 0n, max: 2n ** 64n - 1n });
@@ -99,6 +99,10 @@ test('the converted fixture of version 2 opens whole', async () => {
   expect(await itemsOf(trace)).toEqual(EVERY_EVENT);
   expect(trace.recorded()).toEqual({ command: ['prog', 'an argument'], cut: true, skipped: 5 });
   expect(await trace.symbols()).toEqual([['prog', [[0x1ff0, 32, 'main']]]]);
+});
+
+test('the events of version 3 come back as they were written', async () => {
+  expect(await itemsOf(await openBytes(await nativeBytes(traceOf(EVENTS_OF_VERSION_3))))).toEqual(EVENTS_OF_VERSION_3);
 });
 
 const RECORDED = `${ROOT}/test/fixtures/version-2-recorded.mmut`;

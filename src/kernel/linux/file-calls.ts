@@ -27,12 +27,12 @@ export class FileCalls {
 
   transfer({ type, file: name, offset, length, fileSize }: TransferEvent, { pid, time }: Caller): void {
     const store = this.parts.spaces.fileStore(name);
-    if (length === 0n) return;
     const file = this.cache.fileOf(store);
     const reader = { account: this.parts.ledger.accountFor(pid, name), time, pageAt: () => NONE };
     // What a write adds to the file cannot have been there before it.
     const sizeBefore = Number(offset + length < fileSize ? fileSize : larger(store.size, offset));
     store.size = fileSize;
+    if (length === 0n) return;
     if (type === 'readFile') this.read(file, Number(offset), Number(offset + length), reader);
     else this.write(file, Number(offset), Number(offset + length), sizeBefore, reader);
   }

@@ -8,12 +8,13 @@
 #include "pub_tool_rangemap.h"
 #include "pub_tool_vkiscnums.h"
 
-typedef enum { IS_SHARED = 1, LEFT_AT_FORK = 2, WIPED_AT_FORK = 4 } Attribute;
+typedef enum { IS_SHARED = 1, LEFT_AT_FORK = 2, WIPED_AT_FORK = 4, FILLED_BY_LOCK = 8 } Attribute;
 enum { DONTFORK = 10, DOFORK, WIPEONFORK = 18, KEEPONFORK, POPULATE_READ = 22, POPULATE_WRITE };
-enum { LOCK_CURRENT = 1, LOCK_FUTURE = 2, LOCK_ON_FAULT = 4 };
+enum { MLOCK_ONFAULT = 1, MCL_CURRENT = 1, MCL_FUTURE = 2, MCL_ONFAULT = 4 };
+static const SizeT ALL_ADDRESSES = 1ULL << 56;
 
 static RangeMap *attributes;
-static Bool locks_new_mappings;
+static Lock lock_of_new_mappings;
 
 static RangeMap *all_attributes(void) {
   if (!attributes) attributes = VG_(newRangeMap)(VG_(malloc), "attributes", VG_(free), 0);
@@ -39,31 +40,58 @@ static void change_attribute(Addr start, SizeT size, Attribute attribute, Bool i
   }
 }
 
-void note_mapped(Addr start, SizeT size, Bool is_shared) { set_attributes(start, size, is_shared ? IS_SHARED : 0); }
+void note_mapped(Addr start, SizeT size, ULong flags) {
+  set_attributes(start, size, (flags & SHARED ? IS_SHARED : 0) | (flags & LOCKED && flags & POPULATE ? FILLED_BY_LOCK : 0));
+}
+
 void note_unmapped(Addr start, SizeT size) { set_attributes(start, size, 0); }
-Bool is_locking_new_mappings(void) { return locks_new_mappings; }
+Bool is_shared_at(Addr address) { return (attributes_at(address, &(Addr){0}) & IS_SHARED) != 0; }
+
+// Of a new mapping.
+ULong flags_for_lock(Bool is_asked) {
+  if (lock_of_new_mappings == LOCK_ON_FAULT) return LOCKED;
+  return is_asked || lock_of_new_mappings == LOCK_NOW ? LOCKED | POPULATE : 0;
+}
 
 static void touch_pages(Addr start, SizeT size, Kind kind) {
   for (Addr page = start; page < start + size; page += VKI_PAGE_SIZE) SEND(ACCESS, "", kind, page, 1);
 }
 
-// Locking makes a private page the process's own, but does not dirty a shared one.
-static void lock_pages(Addr start, Addr end) {
-  for (Addr page = VG_PGROUNDDN(start), last; page < end; page += VKI_PAGE_SIZE) {
-    const NSegment *segment = VG_(am_find_nsegment)(page);
-    if (!segment || !(segment->hasR || segment->hasW) || is_past_file_end(page)) continue;
-    touch_pages(page, 1, segment->hasW && !(attributes_at(page, &last) & IS_SHARED) ? WRITE : READ);
+// A mapping in the trace may be larger than what can be brought in: a stack's whole room, or a range past a file's end.
+static void bring_in(Addr start, Addr end) {
+  for (const NSegment *segment; start < end && (segment = VG_(am_find_nsegment)(start)); start = segment->end + 1) {
+    Addr stop = VG_MIN(segment->end + 1, end);
+    while (stop > start && is_past_file_end(stop - VKI_PAGE_SIZE)) stop -= VKI_PAGE_SIZE;
+    if (stop > start) SEND(LOCK, "", start, stop - start, LOCK_NOW);
   }
 }
 
+static void send_lock(Addr start, SizeT size, Lock lock) {
+  change_attribute(start, size, FILLED_BY_LOCK, lock == LOCK_NOW);
+  SEND(LOCK, "", start, size, lock == UNLOCK ? UNLOCK : LOCK_ON_FAULT);
+}
+
+static void lock_range(Addr address, SizeT size, Lock lock) {
+  Addr start = VG_PGROUNDDN(address), end = VG_PGROUNDUP(address + size);
+  send_lock(start, end - start, lock);
+  if (lock == LOCK_NOW) bring_in(start, end);
+}
+
 static void lock_all(UWord flags) {
-  locks_new_mappings = (flags & (LOCK_FUTURE | LOCK_ON_FAULT)) == LOCK_FUTURE;
-  if ((flags & (LOCK_CURRENT | LOCK_ON_FAULT)) != LOCK_CURRENT) return;
+  Lock lock = flags & MCL_ONFAULT ? LOCK_ON_FAULT : LOCK_NOW;
+  lock_of_new_mappings = flags & MCL_FUTURE ? lock : UNLOCK;
+  if (!(flags & MCL_CURRENT)) return;
+  send_lock(0, ALL_ADDRESSES, lock);
+  if (lock != LOCK_NOW) return;
   Int count;
   Addr *starts = VG_(get_segment_starts)(SkAnonC | SkFileC | SkShmC, &count);
-  for (Int i = 0; i < count; i++)
-    lock_pages(starts[i], end_in_trace(VG_(am_find_nsegment)(starts[i])));
+  for (Int i = 0; i < count; i++) bring_in(starts[i], end_in_trace(VG_(am_find_nsegment)(starts[i])));
   VG_(free)(starts);
+}
+
+// Linux brings in locked memory that grows or becomes writable, where the trace only locks it as it comes in.
+static void note_widening(Addr address) {
+  if (attributes_at(address, &(Addr){0}) & FILLED_BY_LOCK) SEND(UNFOLLOWED, "mprotect or mremap on locked memory", 0);
 }
 
 static void take_advice(Addr start, SizeT size, UWord advice) {
@@ -84,14 +112,22 @@ void note_attribute_call(const Call *call, UWord result) {
   const UWord *args = call->args;
   switch (call->number) {
   case __NR_mlock:
-    return lock_pages(args[0], args[0] + args[1]);
+    return lock_range(args[0], args[1], LOCK_NOW);
+  case __NR_mlock2:
+    return lock_range(args[0], args[1], args[2] & MLOCK_ONFAULT ? LOCK_ON_FAULT : LOCK_NOW);
+  case __NR_munlock:
+    return lock_range(args[0], args[1], UNLOCK);
+  case __NR_mprotect:
+    if (args[2] & VKI_PROT_WRITE) note_widening(args[0]);
+    return;
   case __NR_mlockall:
     return lock_all(args[0]);
   case __NR_munlockall:
-    return lock_all(0);
+    return forget_locks(), send_lock(0, ALL_ADDRESSES, UNLOCK);
   case __NR_madvise:
     return take_advice(args[0], VG_PGROUNDUP(args[1]), args[2]);
   case __NR_mremap:
+    if (args[2] > args[1]) note_widening(args[0]);
     return move_attributes(args[0], VG_PGROUNDUP(args[1]), result, VG_PGROUNDUP(args[2]));
   }
 }
@@ -108,4 +144,7 @@ void send_withheld(ULong serial) {
 }
 
 // A child inherits no locks.
-void forget_locks(void) { locks_new_mappings = False; }
+void forget_locks(void) {
+  lock_of_new_mappings = UNLOCK;
+  change_attribute(0, ALL_ADDRESSES, FILLED_BY_LOCK, False);
+}

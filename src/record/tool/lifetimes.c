@@ -1,4 +1,4 @@
-// Says when a file that lives in memory, or a System V segment, is gone. Descriptors and mappings in any process keep one
+// Says when a file, a pipe or a System V segment is gone. Descriptors and mappings in any process keep one
 // alive, so the kernel is asked, rather than counting them here.
 #include "tool.h"
 
@@ -10,7 +10,13 @@
 #include "pub_tool_vkiscnums.h"
 #include "pub_tool_xarray.h"
 
-enum { IN_DELETE_SELF = 0x400, IPC_RMID = 0, IDENTIFIER_REMOVED = 43 };
+#ifdef VGA_arm64
+enum { O_NOFOLLOW = 0100000 };
+#else
+enum { O_NOFOLLOW = 0400000 };
+#endif
+static const UInt IN_ONESHOT = 0x80000000;
+enum { IN_CLOSE_NOWRITE = 0x10, IN_DELETE_SELF = 0x400, IN_Q_OVERFLOW = 0x4000, IPC_RMID = 0, IDENTIFIER_REMOVED = 43 };
 enum { NOT_YET_MADE = -1, UNAVAILABLE = -2 };
 
 // One inotify descriptor serves all recorded processes, so whichever lets go of a file last hears of it.
@@ -37,13 +43,47 @@ void open_watcher(Int inherited) {
   }
 }
 
+static void send_unwatched(void) { SEND(UNFOLLOWED, "a pipe or a file in memory that inotify could not watch", 0); }
+
+static Bool watch(Int descriptor, const File *file, UInt mask) {
+  SysRes added = SYSTEM_CALL(__NR_inotify_add_watch, watcher, (UWord)link_to(descriptor), mask);
+  if (!sr_isError(added)) SEND(WATCHED, "", sr_Res(added), file->device, file->inode, mask != IN_DELETE_SELF);
+  return !sr_isError(added);
+}
+
+// The pages of a file on a disk can be reclaimed, so little is lost with its end.
 void watch_file(Int descriptor, const File *file) {
-  if (VG_(strstr)(file->path, "/memfd:") != file->path && VG_(strstr)(file->path, "/dev/shm/") != file->path) return;
-  HChar link[32];
-  VG_(sprintf)(link, "/proc/self/fd/%d", descriptor);
-  SysRes watch = SYSTEM_CALL(__NR_inotify_add_watch, watcher, (UWord)link, IN_DELETE_SELF);
-  if (sr_isError(watch)) SEND(UNWATCHED, "", 0);
-  else SEND(WATCHED, "", sr_Res(watch), file->device, file->inode);
+  if (!watch(descriptor, file, IN_DELETE_SELF) && file->in_memory) send_unwatched();
+}
+
+// A pipe is taken to be gone with its reading end.
+void watch_pipe(Int descriptor) {
+  File pipe;
+  if (describe_pipe(descriptor, &pipe) && !watch(descriptor, &pipe, IN_CLOSE_NOWRITE | IN_ONESHOT)) send_unwatched();
+}
+
+static void watch_path(Int folder, UWord path) {
+  Int descriptor = find_path(folder, path, O_NOFOLLOW);
+  File file;
+  if (describe_file(descriptor, &file)) watch_file(descriptor, &file);
+  VG_(close)(descriptor);
+}
+
+// Before a call, while the file that it would remove still has its name.
+void watch_removal(const Call *call) {
+  switch (call->number) {
+#ifdef __NR_unlink
+  case __NR_unlink:
+    return watch_path(VKI_AT_FDCWD, call->args[0]);
+  case __NR_rename:
+    return watch_path(VKI_AT_FDCWD, call->args[1]);
+#endif
+  case __NR_unlinkat:
+    return watch_path(call->args[0], call->args[1]);
+  case __NR_renameat:
+  case __NR_renameat2:
+    return watch_path(call->args[2], call->args[3]);
+  }
 }
 
 void watch_segment(Int id) {
@@ -52,13 +92,17 @@ void watch_segment(Int id) {
   VG_(addToXA)(segments, &id);
 }
 
-static void send_gone_files(void) {
+void send_gone_files(void) {
   struct {
     Int watch;
     UInt mask, cookie, name_length;
   } news;
-  while (VG_(read)(watcher, &news, sizeof news) == sizeof news)
-    if (news.mask & IN_DELETE_SELF) SEND(FILE_GONE, "", news.watch);
+  while (VG_(read)(watcher, &news, sizeof news) == sizeof news) {
+    if (news.mask & IN_Q_OVERFLOW) send_unwatched();
+    if (news.mask & (IN_DELETE_SELF | IN_CLOSE_NOWRITE)) SEND(FILE_GONE, "", news.watch);
+    // Another process may make a file with the same inode at once.
+    if (news.mask & IN_DELETE_SELF) send_all();
+  }
 }
 
 static void send_gone_segments(void) {
@@ -87,7 +131,11 @@ void note_releases(const Call *call) {
 #ifdef __NR_dup2
   case __NR_dup2:
   case __NR_unlink:
+  case __NR_rename:
 #endif
+  case __NR_renameat:
+  case __NR_renameat2:
+  case __NR_close_range:
   case __NR_dup3:
   case __NR_unlinkat:
   case __NR_close:

@@ -3,7 +3,6 @@
 
 #include "pub_tool_aspacemgr.h"
 #include "pub_tool_libcbase.h"
-#include "pub_tool_libcfile.h"
 #include "pub_tool_vkiscnums.h"
 
 enum { MAP_LOCKED = 0x2000, MAP_POPULATE = 0x8000, MAP_HUGETLB = 0x40000 };
@@ -19,9 +18,10 @@ static void map_at_start(Addr start, SizeT size, Bool read, Bool write, Bool exe
     // Valgrind tells of its own code for signal handlers twice: by the page, and then to the byte.
     if (!VG_IS_PAGE_ALIGNED(start)) return;
     const HChar *path = VG_(am_get_filename)(segment);
-    struct vg_stat status = {0};
-    if (path) VG_(stat)(path, &status);
-    SEND(MAP, path ? path : "", start, size, rights, IS_FILE | AT_START, segment->offset, segment->dev, segment->ino, status.size);
+    File file = {0};
+    if (path) describe_path(path, &file);
+    ULong flags = IS_FILE | AT_START | (file.in_memory ? IN_MEMORY : 0);
+    SEND(MAP, path ? path : "", start, size, rights, flags, segment->offset, segment->dev, segment->ino, file.size);
   } else if (below && below->kind == SkResvn && below->smode == SmUpper) {
     // Growing the stack is an ordinary fault on a new page, so all the room that it may take is mapped at once.
     // Valgrind never grows it into the lowest page.
@@ -41,19 +41,21 @@ static void map(Addr start, SizeT size, Bool read, Bool write, Bool execute, ULo
   ULong rights = rights_of(read, write, execute);
   if (is_moving()) return;
   if (call->number == __NR_shmat) {
-    SEND(MAP, "", start, size, rights, SYSTEM_V | SHARED, 0, 0, call->args[0], size);
-    note_mapped(start, size, True);
+    ULong flags = SYSTEM_V | SHARED | flags_for_lock(False);
+    SEND(MAP, "", start, size, rights, flags, 0, 0, call->args[0], size);
+    note_mapped(start, size, flags);
     return watch_segment(call->args[0]);
   }
   UWord asked = call->number == __NR_mmap ? call->args[3] : VKI_MAP_ANONYMOUS;
-  Bool is_filled = asked & MAP_POPULATE || (rights != 0 && (asked & MAP_LOCKED || is_locking_new_mappings()));
-  ULong flags = (asked & VKI_MAP_SHARED ? SHARED : 0) | (is_filled ? POPULATE : 0) | (asked & MAP_HUGETLB ? HUGE : 0);
-  note_mapped(start, size, (flags & SHARED) != 0);
+  ULong flags = (asked & VKI_MAP_SHARED ? SHARED : 0) | (asked & MAP_POPULATE ? POPULATE : 0) | (asked & MAP_HUGETLB ? HUGE : 0) |
+                flags_for_lock((asked & MAP_LOCKED) != 0);
+  note_mapped(start, size, flags);
   File file;
   if (asked & VKI_MAP_ANONYMOUS || !describe_file(call->args[4], &file))
     return SEND(MAP, maker_of_mapping(), start, size, rights, flags, 0, 0, 0, 0);
+  if (file.in_memory) flags |= IN_MEMORY;
   SEND(MAP, file.path, start, size, rights, flags | IS_FILE, call->args[5], file.device, file.inode, file.size);
-  watch_file(call->args[4], &file);
+  if (file.in_memory) watch_file(call->args[4], &file);
 }
 
 static void unmap(Addr start, SizeT size) {
@@ -73,7 +75,7 @@ static void protect(Addr start, SizeT size, Bool read, Bool write, Bool execute)
 static void grow_heap(Addr start, SizeT size, ThreadId thread) {
   (void)thread;
   Addr from = VG_PGROUNDUP(start), to = VG_PGROUNDUP(start + size);
-  ULong flags = HEAP | (is_locking_new_mappings() ? POPULATE : 0);
+  ULong flags = HEAP | flags_for_lock(False);
   if (to > from) SEND(MAP, "", from, to - from, rights_of(True, True, False), flags, 0, 0, 0, 0);
 }
 

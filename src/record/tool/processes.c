@@ -23,6 +23,7 @@ static ULong *own_number_of(ThreadId thread) {
 
 static void thread_made(ThreadId parent, ThreadId child) {
   *own_number_of(child) = parent == VG_INVALID_THREADID ? 0 : ++threads_made;
+  if (parent != VG_INVALID_THREADID) SEND(THREADS, "", True);
 }
 
 void note_thread(ThreadId thread) {
@@ -46,6 +47,11 @@ static void thread_stops(ThreadId thread, ULong blocks_run) {
 static void note_bad_jump(ThreadId thread) {
   Addr target = VG_(get_IP)(thread);
   if (!VG_(am_is_valid_for_client)(target, 1, VKI_PROT_EXEC)) SEND(ACCESS, "", FETCH, target, 1);
+}
+
+static void thread_ends(ThreadId thread) {
+  note_bad_jump(thread);
+  if (*own_number_of(thread) != 0) SEND(THREADS, "", False);
 }
 
 static void signal_comes(ThreadId thread, Int signal, Bool on_own_stack) {
@@ -103,7 +109,7 @@ void note_process_call(const Call *call, SysRes result) {
 
 void track_processes(void) {
   VG_(track_pre_thread_ll_create)(thread_made);
-  VG_(track_pre_thread_ll_exit)(note_bad_jump);
+  VG_(track_pre_thread_ll_exit)(thread_ends);
   VG_(track_start_client_code)(thread_starts);
   VG_(track_stop_client_code)(thread_stops);
   VG_(track_pre_deliver_signal)(signal_comes);

@@ -1,13 +1,12 @@
-// Sends what the kernel reads and writes for the program: in its memory, and in files.
+// Watches system calls, and sends what the kernel reads and writes in the program's memory.
 #include "tool.h"
 
 #include "pub_tool_aspacemgr.h"
 #include "pub_tool_libcbase.h"
-#include "pub_tool_libcfile.h"
 #include "pub_tool_threadstate.h"
 #include "pub_tool_vkiscnums.h"
 
-enum { NO_CALL = 0xffffffff, O_TMPFILE = 020000000 };
+enum { NO_CALL = 0xffffffff };
 
 // The kernel answers a bad address with an error, not with a fault.
 static void send_access(Kind kind, Addr address, SizeT size) {
@@ -69,60 +68,15 @@ static void kernel_wrote(CorePart part, ThreadId thread, Addr address, SizeT siz
   send_access(WRITE, address, size);
 }
 
-// `offset` is where the transfer began, or -1 if that was at the descriptor's own position.
-static void send_transfer(Kind kind, Int descriptor, Long offset, ULong length) {
-  File file;
-  if (length == 0 || !describe_file(descriptor, &file) || file.size == 0) return;
-  if (offset < 0) offset = VG_(lseek)(descriptor, 0, VKI_SEEK_CUR) - length;
-  if (offset >= 0) SEND(TRANSFER, file.path, kind, offset, length, file.device, file.inode, file.size);
-}
-
-static Long offset_before(UWord pointer, ULong length) { return pointer ? *(Long *)pointer - (Long)length : -1; }
-
-// An inode's number is used again once its file is gone.
-static void note_opened(Int descriptor, UWord flags) {
-  File file;
-  if (flags & (VKI_O_CREAT | VKI_O_TRUNC | O_TMPFILE) && describe_file(descriptor, &file) && file.size == 0)
-    SEND(EMPTIED, "", file.device, file.inode);
-}
-
 static void send_effects(const Call *call, UWord result) {
   const UWord *args = call->args;
   if (drains_buffer(call) && !is_null_device(args[0])) send_access(READ, args[1], result);
   if (call->number == __NR_sendmsg) send_message_reads((const struct vki_msghdr *)args[1], result);
   else if (drains_vector(call)) send_vector_reads((const struct vki_iovec *)args[1], args[2], is_null_device(args[0]) ? 0 : result);
   switch (call->number) {
-  case __NR_read:
-  case __NR_readv:
-    return send_transfer(READ, args[0], -1, result);
-  case __NR_pread64:
-  case __NR_preadv:
-  case __NR_preadv2:
-    return send_transfer(READ, args[0], args[3], result);
-  case __NR_write:
-  case __NR_writev:
-    return send_transfer(WRITE, args[0], -1, result);
-  case __NR_pwrite64:
-  case __NR_pwritev:
-  case __NR_pwritev2:
-    return send_transfer(WRITE, args[0], args[3], result);
-  case __NR_sendfile:
-    send_transfer(READ, args[1], offset_before(args[2], result), result);
-    return send_transfer(WRITE, args[0], -1, result);
-  case __NR_copy_file_range:
-    send_transfer(READ, args[0], offset_before(args[1], result), result);
-    return send_transfer(WRITE, args[2], offset_before(args[3], result), result);
   case __NR_recvfrom:
     // With MSG_TRUNC the result is the message's length, however little of it was kept.
     return send_access(WRITE, args[1], VG_MIN(result, args[2]));
-  case __NR_openat:
-    return note_opened(result, args[2]);
-#ifdef __NR_open
-  case __NR_open:
-    return note_opened(result, args[1]);
-  case __NR_creat:
-    return note_opened(result, VKI_O_CREAT);
-#endif
   case __NR_mremap:
     return SEND(REMAP, "", args[0], VG_PGROUNDUP(args[1]), result, VG_PGROUNDUP(args[2]));
   case __NR_madvise:
@@ -142,6 +96,7 @@ static void before_call(ThreadId thread, UInt number, UWord *args, UInt count) {
   Call *call = call_of(thread);
   call->number = number;
   VG_(memcpy)(call->args, args, VG_MIN(count * sizeof *args, sizeof call->args));
+  watch_removal(call);
   if (!is_private(number)) send_all();
 }
 
@@ -150,12 +105,20 @@ static void after_call(ThreadId thread, UInt number, UWord *args, UInt count, Sy
   Call *call = call_of(thread);
   note_thread(thread);
   note_process_call(call, result);
+  note_unfollowed(call, result);
   if (!sr_isError(result)) {
     send_effects(call, sr_Res(result));
+    note_file_call(call, sr_Res(result));
     note_attribute_call(call, sr_Res(result));
     note_releases(call);
   }
   call->number = NO_CALL;
+}
+
+// Valgrind may lack mlock2, which needs no more from it than mlock does. The linker sends its look-ups here.
+extern const void *__real_vgModuleLocal_get_linux_syscall_entry(UInt number);
+const void *__wrap_vgModuleLocal_get_linux_syscall_entry(UInt number) {
+  return __real_vgModuleLocal_get_linux_syscall_entry(number == __NR_mlock2 ? __NR_mlock : number);
 }
 
 void track_system_calls(void) {

@@ -19,7 +19,7 @@ typedef enum {
   PROTECT,     // start, size, rights
   REMAP,       // start, size, new start, new size
   ADVISE,      // start, size, advice
-  TRANSFER,    // kind, offset, length, device, inode, file size; text: the file
+  TRANSFER,    // kind, offset, length, device, inode, file size, whether it is in memory; text: the file
   EMPTIED,     // device, inode
   THREAD,      // id
   FORKING,     // serial, whether the child borrows its parent's memory
@@ -27,20 +27,29 @@ typedef enum {
   BORN,        // the parent's pid, serial
   REAPED,      // pid, whether it is known to have exited, and not died of a signal
   EXIT,
-  WATCHED,      // watch, device, inode
-  UNWATCHED,    // the end of a file in memory will not be heard of
+  WATCHED,      // watch, device, inode, whether it is a new pipe
+  UNFOLLOWED,   // text: what the program did that the trace lacks
   FILE_GONE,    // watch
   SEGMENT_GONE, // id
   WITHHELD,     // start, size, rights, the fork's serial, whether the child gets zeros in its place
   SOURCE,       // device, inode, file offset, size, a Source, line; text: the source file
   PHASE,        // whether it begins, and does not end
   WINDOW,       // accesses, fetches, writes, stored bytes, then (address, number << 2 | kind) for each landmark
+  FILE_RANGE,   // a RangeCall, offset, length, device, inode, file size; text: the file
+  SYNCED,       // device, or 0 for all
+  PIPED,        // kind, length, device, inode, capacity
+  LOCK,         // start, size, a Lock
+  THREADS,      // whether there is one more, and not one fewer
   FIRST_BLOCK = 32
 } Message;
 
 typedef enum { READ, WRITE, FETCH, MODIFY } Kind;
 typedef enum { LINE, STUB, UNREAD } Source;
-typedef enum { SHARED = 1, IS_FILE = 2, SYSTEM_V = 4, HEAP = 8, STACK = 16, POPULATE = 32, HUGE = 64, AT_START = 128 } MapFlag;
+typedef enum { SYNC, UNCACHE, PREFETCH, PUNCH } RangeCall;
+typedef enum { UNLOCK, LOCK_NOW, LOCK_ON_FAULT } Lock;
+typedef enum {
+  SHARED = 1, IS_FILE = 2, SYSTEM_V = 4, HEAP = 8, STACK = 16, POPULATE = 32, HUGE = 64, AT_START = 128, IN_MEMORY = 256, LOCKED = 512
+} MapFlag;
 
 // Stands for the address of a conditional access that was not made.
 #define NOT_MADE (~0ULL)
@@ -134,7 +143,12 @@ void finish_faulted_block(ThreadId thread);
 typedef struct {
   ULong device, inode, size;
   const HChar *path;
+  Bool in_memory;
 } File;
+const HChar *link_to(Int descriptor);
+Int find_path(Int folder, UWord path, UWord flags);
+Bool describe_path(const HChar *path, File *file);
+Bool describe_pipe(Int descriptor, File *pipe);
 Bool describe_file(Int descriptor, File *file);
 Bool is_null_device(Int descriptor);
 
@@ -154,10 +168,11 @@ Call *call_of(ThreadId thread);
 const Call *call_in_progress(void);
 
 // attributes.c
-void note_mapped(Addr start, SizeT size, Bool is_shared);
+void note_mapped(Addr start, SizeT size, ULong flags);
+Bool is_shared_at(Addr address);
 void note_unmapped(Addr start, SizeT size);
 void note_attribute_call(const Call *call, UWord result);
-Bool is_locking_new_mappings(void);
+ULong flags_for_lock(Bool is_asked);
 void forget_locks(void);
 void send_withheld(ULong serial);
 
@@ -165,8 +180,17 @@ void send_withheld(ULong serial);
 #define WATCHER_OPTION "--watcher="
 void open_watcher(Int inherited);
 void watch_file(Int descriptor, const File *file);
+void watch_pipe(Int descriptor);
 void watch_segment(Int id);
+void watch_removal(const Call *call);
+void send_gone_files(void);
 void note_releases(const Call *call);
+
+// file-calls.c
+void note_file_call(const Call *call, UWord result);
+
+// unfollowed.c
+void note_unfollowed(const Call *call, SysRes result);
 
 // processes.c
 void track_processes(void);

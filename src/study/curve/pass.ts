@@ -140,7 +140,8 @@ export class CurvePass {
     this.counts.flushCache();
     if (event.type === 'fork') throw new NeedsReplays('after a fork, which writes fault depends on the size of memory');
     if (event.type === 'map' && event.huge) throw new NeedsReplays('a huge page needs a run of free frames');
-    if (event.type === 'lock') throw new NeedsReplays('locked pages leave the stack');
+    if (event.type === 'lock' || (event.type === 'map' && event.locked))
+      throw new NeedsReplays('locked pages leave the stack');
     if (event.type === 'remap') {
       const distance = (event.newStart - event.start) >> kernel.spaces.pageShift;
       const moving = kernel.spaces.pagesIn(calls.running, event.start, event.start + event.size);

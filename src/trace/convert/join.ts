@@ -60,7 +60,14 @@ export async function joinTraces(names: string[], open: (name: string) => Promis
     records,
     recorded() {
       const known = first.recorded?.();
-      return known && { ...known, cut: known.cut || parts.some((part) => part?.cut) };
+      const unfollowed = [...new Set(parts.flatMap((part) => part?.unfollowed ?? []))];
+      return (
+        known && {
+          ...known,
+          cut: known.cut || parts.some((part) => part?.cut),
+          ...(unfollowed.length > 0 && { unfollowed }),
+        }
+      );
     },
     progress: () => Math.min(1, (finished + (current.progress?.() ?? 0)) / names.length),
     close: () => current.close(),

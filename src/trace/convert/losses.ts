@@ -11,6 +11,8 @@ export class Losses {
   private hasForks = false;
   private hasThreads = false;
   private hasTransfers = false;
+  private hasFileCalls = false;
+  private hasKernelMemory = false;
 
   constructor(private readonly trace: Trace) {}
 
@@ -38,10 +40,13 @@ export class Losses {
       !hasAddresses && unit === 'address' && 'page numbers (they become addresses at this page size)',
       this.trace.labels.length > 0 && !keeps.labels && 'page names (they become numbers)',
       this.trace.recorded?.()?.phase !== undefined && 'where its phase begins (what came before will be counted)',
+      this.trace.recorded?.()?.unfollowed !== undefined && 'the note of what the recorder could not follow',
       this.hasMappings && 'mappings',
       this.hasProcesses && !keeps.pids && 'processes (their pages merge)',
       this.hasThreads && 'threads',
       this.hasTransfers && 'reads and writes of files',
+      this.hasFileCalls && 'other calls on files, such as fsync',
+      this.hasKernelMemory && "the kernel's memory for pipes and threads",
       this.hasForks && 'forks and exits',
     ].filter((loss) => typeof loss === 'string');
   }
@@ -60,7 +65,9 @@ export class Losses {
       if (event.type === 'switch') this.hasProcesses ||= event.pid !== 0;
       else if ('start' in event) this.hasMappings = true;
       else if (event.type === 'thread') this.hasThreads = true;
-      else if ('file' in event) this.hasTransfers = true;
+      else if ('fileSize' in event) this.hasTransfers = true;
+      else if ('file' in event) this.hasFileCalls = true;
+      else if (event.type === 'kernelMemory') this.hasKernelMemory = true;
       else if (event.type !== 'phase') this.hasForks = true;
     }
   }

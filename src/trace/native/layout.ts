@@ -57,6 +57,7 @@ export interface Index extends Survey {
   symbols?: number;
   cut: boolean;
   skipped: number;
+  unfollowed?: string[];
 }
 
 export function blockHeader(tag: BlockTag, payload: Uint8Array): Buffer {

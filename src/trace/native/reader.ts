@@ -278,6 +278,7 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
         cut: reader.index?.cut ?? salvage !== undefined,
         skipped: reader.index?.skipped ?? 0,
         ...(hasPhase && { phase }),
+        ...(reader.index?.unfollowed && { unfollowed: reader.index.unfollowed }),
       },
     symbols: () => reader.symbols(input.file).catch(fail),
     progress: input.progress,

@@ -94,6 +94,12 @@ export function readIndex(bytes: Uint8Array): Index {
     symbols: fields.symbols === undefined ? undefined : countOf(fields.symbols, "the symbols' offset"),
     cut: fields.cut === true,
     skipped: countOf(fields.skipped ?? 0, 'the number of accesses left out'),
+    unfollowed:
+      fields.unfollowed === undefined
+        ? undefined
+        : listOf(fields.unfollowed, 'the list of what was not followed').map((name) =>
+            textOf(name, 'what was not followed'),
+          ),
   };
 }
 
@@ -189,6 +195,7 @@ function eventOf(fields: Record<string, unknown>): TraceEvent {
     inMemory: optional('inMemory', flag),
     populate: optional('populate', flag),
     huge: optional('huge', flag),
+    locked: optional('locked', flag),
   };
 }
 

@@ -127,11 +127,12 @@ export class NativeWriter {
     this.remote?.close();
   }
 
-  finish(ending: Partial<Pick<Recorded, 'cut' | 'skipped'>> = {}, symbols: Symbols = []): Survey {
+  finish(ending: Partial<Pick<Recorded, 'cut' | 'skipped' | 'unfollowed'>> = {}, symbols: Symbols = []): Survey {
     this.writeDue?.();
     this.close();
     const survey = this.surveyor.result();
     const index: Index = { ...survey, chunks: this.chunks, cut: ending.cut ?? false, skipped: ending.skipped ?? 0 };
+    if (ending.unfollowed?.length) index.unfollowed = ending.unfollowed;
     if (symbols.length > 0) {
       const value = packValue(symbols);
       index.symbols = this.writeBlock(
