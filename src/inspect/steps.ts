@@ -8,6 +8,7 @@ import { formatCount } from '../support/units.js';
 import { type AccessKind, KIND_NAMES, type Trace } from '../trace/model.js';
 import { pageLabeller } from './labels.js';
 import { type TlbTraffic, watchTlbTraffic } from './tlb-traffic.js';
+import { watchVictims } from './victim-watch.js';
 
 export interface FrameState {
   referenced: boolean;
@@ -30,6 +31,8 @@ export interface Step extends TlbTraffic {
   /** The last of `victims`; only readahead and trimming evict more than one. */
   evicted: string | null;
   victims: string[];
+  /** Why the policy chose its victim, as a clause. It is wording, so it stays out of the JSON. */
+  reason?: string;
   written: string[];
   tlbHit: boolean;
   /** Only with several cores, and only for part of a huge page. */
@@ -67,18 +70,22 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
   const label = pageLabeller(trace, simulation);
   const takeOutcome = collectOutcomes(simulation);
   const traffic = watchTlbTraffic(mmu, label);
+  const choices = watchVictims(simulation, label);
   let walksBefore = 0;
   return {
-    before() {
+    before(page, kind) {
       checkStepLimit(steps.length, frames.count);
       // What happened before a phase is no part of its first step.
       if (steps.length === 0 && simulation.position > 0) takeOutcome();
       walksBefore = mmu.walks;
       traffic.before();
+      choices.before(page, kind);
     },
     after(page, kind) {
       const { fault, cause, ...outcome } = takeOutcome();
       const victims = outcome.victims.map(label);
+      const written = outcome.written.map((write) => label(write.page));
+      const ownFrame = mmu.entries.permits(page, kind) ? mmu.entries.frameOf(page) : null;
       const used = Array.from({ length: frames.count }, (_, frame) => frames.dataPageOf(frame) !== NO_DATA);
       steps.push({
         access: simulation.position + 1,
@@ -89,12 +96,13 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
         cause,
         evicted: victims.at(-1) ?? null,
         victims,
-        written: outcome.written.map((write) => label(write.page)),
+        reason: choices.after(ownFrame, victims, written),
+        written,
         tlbHit: mmu.walks === walksBefore,
         ...(mmu.config.cores > 1 && { core: mmu.cores.running.id }),
         ...(mmu.entries.isHuge(page) && { huge: true }),
         ...traffic.after(),
-        frame: mmu.entries.permits(page, kind) ? mmu.entries.frameOf(page) : null,
+        frame: ownFrame,
         frames: used.map((inUse, frame) => (inUse ? label(frames.pageOf(frame)) : null)),
         states: used.map((inUse, frame) => (inUse ? stateOf(simulation, frame) : null)),
         status: memory.poolFor(simulation.calls.running).policy.status?.() || null,

@@ -1,12 +1,14 @@
 import type { Step } from '../inspect/steps.js';
 import type { Report } from '../machine/report.js';
 import { formatPercent, plural, printable } from '../support/units.js';
-import { inBands, paragraphs, wrapText } from './table.js';
+import { inBands, indent, paragraphs, wrapText } from './table.js';
 import { tlbTrafficSuffix } from './translation-rows.js';
 import { describeMachine, describeStop } from './words.js';
 
 const KIND_SUFFIXES = { read: '', write: ':w', fetch: ':x' };
 const FAULT_MARKS = { minor: 'm', major: 'M', invalid: '!' };
+/** More sentences than this would bury the table; the page has them all. */
+const MOST_REASONS = 20;
 
 function frameCell(step: Step, frame: number, showsBits: boolean): string {
   const state = step.states[frame];
@@ -19,6 +21,15 @@ function frameCell(step: Step, frame: number, showsBits: boolean): string {
 
 function shootdownCell({ shootdownsBefore, shootdowns }: Step): string {
   return `${shootdownsBefore ? `<${shootdownsBefore} ` : ''}${shootdowns ?? ''}`.trimEnd();
+}
+
+function reasonLines(steps: Step[], width: number): string[] {
+  const explained = steps.filter(({ reason }) => reason);
+  if (explained.length > MOST_REASONS) return wrapText('--html says why each victim was chosen.', width);
+  return explained.flatMap(({ access, evicted, reason }) => {
+    const [first, ...rest] = wrapText(printable(`Access ${access} evicts page ${evicted}: ${reason}.`), width - 2);
+    return [first, ...indent(rest)];
+  });
 }
 
 /** The textbook table: a column for each access, and the frames down the side. */
@@ -69,6 +80,7 @@ export function renderSteps(report: Report, steps: Step[], showsBits: boolean, w
     wrapText(printable(describeMachine(report)), width),
     ...inBands(rows, width, 'l', ' '),
     wrapText(legend.join(', '), width),
+    reasonLines(steps, width),
     wrapText(
       `${summary}, ${plural(evictions, 'eviction')}, ${plural(writeBacks.total, 'write-back')}${tlbTrafficSuffix(report)}`,
       width,

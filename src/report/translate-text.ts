@@ -2,6 +2,7 @@ import type { Translation, WalkedEntry } from '../inspect/translations.js';
 import type { Report } from '../machine/report.js';
 import { ratio } from '../support/arrays.js';
 import { formatHex, formatPercent, plural } from '../support/units.js';
+import { meaningOf } from './entry-words.js';
 import { alignColumns, indent, paragraphs } from './table.js';
 import { tlbTrafficSuffix } from './translation-rows.js';
 import { CAUSE_WORDS, describeCuts, describeStop } from './words.js';
@@ -30,20 +31,15 @@ function faultText({ fault, cause, frame, evicted, written }: Translation, show:
   ].join('; ');
 }
 
-function walkLines(walk: WalkedEntry[], show: Show): string[] {
-  const rows = walk.map(({ level, index, address, value, bits, pointsTo, cached, stage }) => {
-    const meaning =
-      pointsTo === 'chain'
-        ? 'first frame of the chain'
-        : value === '0x0'
-          ? 'not present'
-          : `${pointsTo}: ${bits.join(' ')}`;
+function walkLines(walk: WalkedEntry[], arch: string, show: Show): string[] {
+  const rows = walk.map((entry) => {
+    const { level, index, address, value, cached, stage } = entry;
     return [
       `${stage ?? 'level'} ${level}`,
       `[${show(index)}]`,
       `at ${show(address)}`,
       `= ${show(value)}`,
-      `${meaning}${cached ? ` (from the ${stage === 'host' ? 'nested TLB' : 'walk cache'})` : ''}`,
+      `${meaningOf(entry, arch)}${cached ? ` (from the ${stage === 'host' ? 'nested TLB' : 'walk cache'})` : ''}`,
     ];
   });
   return alignColumns(rows, 'l', ' ');
@@ -67,7 +63,7 @@ function shootdownText({ shootdownsBefore, shootdowns }: Translation): string {
     .join('; ');
 }
 
-function explanation(translation: Translation, show: Show): string[] {
+function explanation(translation: Translation, arch: string, show: Show): string[] {
   const { access, kind, pid, page, indices, offset, tlb, walk, core, huge, hostPhysical } = translation;
   const rows = [
     [
@@ -81,7 +77,7 @@ function explanation(translation: Translation, show: Show): string[] {
     ['TLB', tlb.map(({ level, set, hit }) => `${level} set ${show(set)}: ${hit ? 'hit' : 'miss'}`).join('; ')],
     ['fault', faultText(translation, show)],
     ['shootdown', shootdownText(translation)],
-    ...walkLines(walk, show).map((line, depth) => [depth === 0 ? 'walk' : '', line]),
+    ...walkLines(walk, arch, show).map((line, depth) => [depth === 0 ? 'walk' : '', line]),
     ['host', hostPhysical === undefined ? '' : `physical address ${show(hostPhysical)}`],
     ['prefetch', prefetchText(translation, show)],
   ];
@@ -107,7 +103,10 @@ export function renderTranslations(
   const { faults, tlb, accesses, faultRate } = report;
   const hits = `${plural(tlb.hits, 'TLB hit')} (${formatPercent(ratio(tlb.hits, accesses.total))})`;
   return paragraphs(
-    translations.flatMap((translation) => [headline(translation, show), ...explanation(translation, show)]),
+    translations.flatMap((translation) => [
+      headline(translation, show),
+      ...explanation(translation, report.config.arch, show),
+    ]),
     [
       `${plural(accesses.total, 'address', 'addresses')}, ${plural(faults.total, 'fault')} (${formatPercent(faultRate)}), ${hits}${tlbTrafficSuffix(report)}`,
     ],

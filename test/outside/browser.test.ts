@@ -78,7 +78,7 @@ test('the step page walks forwards and back', async () => {
   const swap = () => page.locator('section', { hasText: 'Swap' }).innerText();
   await page.getByText('Forward').click();
   expect(await page.locator('#sentence').textContent()).toBe(
-    'Reading page b is a major fault. The policy evicts page a. Dirty page a is written back. Page b is read from its file, in frame 0.',
+    'Reading page b is a major fault. The policy evicts page a: it is the only choice. Dirty page a is written back. Page b is read from its file, in frame 0.',
   );
   expect(await swap()).toMatch(/0\s+a\s+good/);
   await page.keyboard.press('ArrowLeft');

@@ -108,7 +108,9 @@ test('what is typed or linked stays text, and a mistake names its field', async 
   await page.fill('#refs', 'a <img> b');
   expect(await page.locator('code').textContent()).toContain('<img>');
   await page.fill('#refs', '1 '.repeat(201));
-  expect(await page.locator('#problem').textContent()).toBe('Accesses in “References”: 201 is over the limit of 200');
+  expect(await page.locator('#problem').textContent()).toMatch(
+    /^“References” has 201 accesses, and this page takes at most 200 accesses/,
+  );
   expect([await page.locator('img').count(), await page.locator('.grids').isVisible()]).toEqual([0, false]);
 });
 

@@ -21,7 +21,8 @@ async function step(name: string | undefined, flags: Flags): Promise<void> {
   await writePage(flags, async (command) =>
     (await import('../../report/html/walk-page.js')).walkPage(report, steps, snapshots, command, showsBits),
   );
-  printResult(flags.json, { ...report, steps }, () => renderSteps(report, steps, showsBits, terminalWidth()));
+  const data = steps.map(({ reason: _, ...rest }) => rest);
+  printResult(flags.json, { ...report, steps: data }, () => renderSteps(report, steps, showsBits, terminalWidth()));
 }
 
 export function addStep(program: Command): void {

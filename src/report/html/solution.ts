@@ -9,9 +9,8 @@ import type { Report } from '../../machine/report.js';
 import { resolveSettings, type Settings } from '../../machine/settings.js';
 import { chooseBuiltIn, type PolicyChoice } from '../../policies/choice.js';
 import { MmulabError, oneOf } from '../../support/errors.js';
-import { checkLimit } from '../../support/limits.js';
 import { shellCommand } from '../../support/shell.js';
-import { parseCount, parseNanoseconds, plural } from '../../support/units.js';
+import { formatCount, parseCount, parseNanoseconds, plural } from '../../support/units.js';
 import { READ } from '../../trace/model.js';
 import { listOnOneLine, traceOfRefs } from '../../trace/refs.js';
 import type { Exercise } from './exercise.js';
@@ -30,6 +29,8 @@ export interface PolicyRun {
   /** With 1, 2, 3... frames, from an empty memory. */
   faultsByFrames: number[];
   grid: FrameGrid;
+  /** Whether the policy goes by reference bits. */
+  showsBits: boolean;
   command: string;
 }
 
@@ -42,11 +43,18 @@ export interface Solution {
   notes: string[];
 }
 
+function checkRoom(flag: string, count: number, things: keyof typeof MOST): void {
+  if (count <= MOST[things]) return;
+  throw new MmulabError(
+    `${flag} has ${formatCount(count)} ${things}, and this page takes at most ${MOST[things]} ${things}; the mmulab command takes more`,
+  );
+}
+
 function optionsOf(exercise: Exercise, { memory, tlb, fault }: Solution['times']): Record<string, string> {
   const layout = exercise.layout.trim();
   const nanoseconds = (time: number): string => `${Number(time.toFixed(3))}ns`;
   return {
-    tlb: exercise.tlb.trim(),
+    tlb: exercise.tlb.trim().toLowerCase(),
     ...(/^\d/.test(layout) ? { levels: layout.split(/[\s,+]+/).join() } : { arch: layout }),
     pageSize: exercise.pageSize.trim(),
     // A textbook has one time for a fault, whatever it reads and writes.
@@ -91,8 +99,9 @@ function watch(
     },
   });
   const start = starts[0] ?? { tlb: [], table: [], swap: [] };
-  const grid = frameGrid(policy.label, steps, policy.needs === 'bits');
-  return { report: buildReport(simulation), grid, steps, start, snapshots, translations };
+  const showsBits = policy.needs === 'bits';
+  const grid = frameGrid(policy.label, steps, showsBits);
+  return { report: buildReport(simulation), grid, showsBits, steps, start, snapshots, translations };
 }
 
 function faultsByFrames(list: TypedList, settings: Settings, policy: PolicyChoice): number[] {
@@ -115,23 +124,23 @@ export const WIDEN_LAYOUT = 'give --levels more bits, or a name such as x86-64; 
 export async function solve(exercise: Exercise): Promise<Solution> {
   const times = {
     memory: parseNanoseconds('Memory access', exercise.memoryTime),
-    tlb: exercise.tlb.trim() === 'none' ? 0 : parseNanoseconds('TLB look-up', exercise.tlbTime),
+    tlb: exercise.tlb.trim().toLowerCase() === 'none' ? 0 : parseNanoseconds('TLB look-up', exercise.tlbTime),
     fault: parseNanoseconds('Page fault', exercise.faultTime),
   };
   const options = optionsOf(exercise, times);
   const settings = resolveSettings(options);
   const frames = parseCount('--frames', exercise.frames, 1);
-  checkLimit('frames in --frames', frames, MOST.frames);
+  checkRoom('--frames', frames, 'frames');
   const policies = exercise.policies.split(/[\s,]+/).filter(Boolean);
   if (policies.length === 0) throw new MmulabError('--policy names none; try fifo, lru or opt');
-  checkLimit('policies in --policy', policies.length, MOST.policies);
+  checkRoom('--policy', policies.length, 'policies');
   const lists = { table: exercise.table.trim() || undefined, inTlb: exercise.inTlb.trim() || undefined };
   const given = parseGivenState(lists);
   const notes: string[] = [];
   const { refs } = exercise;
   const format = oneOf('--format', exercise.format, ['pages', 'addresses']);
   const list = await readTypedList(traceOfRefs(refs, { format, warn: (note) => notes.push(note) }), settings.paging);
-  checkLimit('accesses in --refs', list.batch.codes.length, MOST.accesses);
+  checkRoom('--refs', list.batch.codes.length, 'accesses');
   if (format === 'pages' && /0x|\d[a-f]*h\b/i.test(listOnOneLine(refs)))
     notes.push('These are read as page numbers; --format can say addresses');
   if (list.trace.labels.length > 0) notes.push('Names stand for pages 0, 1, 2 and so on, in order of first use');

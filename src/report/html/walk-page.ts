@@ -21,7 +21,7 @@ const OUTCOMES: Record<FaultCause, string> = {
 };
 
 export function sentenceOf(
-  { kind, page, fault, cause, frame, tlbHit, victims, written }: Step,
+  { kind, page, fault, cause, frame, tlbHit, victims, reason, written }: Step,
   hasTlb: boolean,
 ): string {
   const action = `${VERBS[kind]} page ${page}`;
@@ -30,7 +30,7 @@ export function sentenceOf(
     return `${action} ${tlbHit ? 'hits the TLB, which gives' : 'misses the TLB, and a walk of the page table finds'} frame ${frame}.`;
   return [
     `${action} is ${fault === 'invalid' ? 'an' : 'a'} ${fault} fault.`,
-    victims.length > 0 && `The policy evicts page ${victims.join(' and ')}.`,
+    victims.length > 0 && `The policy evicts page ${victims.join(' and ')}${reason ? `: ${reason}` : ''}.`,
     written.length > 0 && `Dirty page ${written.join(' and ')} is written back.`,
     `${OUTCOMES[cause].replace(/^It(s?)/, (_, owns) => (victims.length + written.length > 0 ? `Page ${page}${owns && "'s"}` : `It${owns}`))}${frame === null ? '' : `, in frame ${frame}`}.`,
   ]
@@ -38,9 +38,11 @@ export function sentenceOf(
     .join(' ');
 }
 
+/** With `showsBits`, the policy's mark is a hand, where its next search starts. Otherwise it is the next victim. */
 export function tablesOf(
   { frames, states, status }: Pick<Step, 'frames' | 'states' | 'status'>,
   { tlb, table, swap }: Snapshot,
+  showsBits: boolean,
 ): Table[] {
   const bit = (value: boolean): string => (value ? '1' : '0');
   const frameRows = frames.map((page, frame) => {
@@ -48,7 +50,9 @@ export function tablesOf(
     return [
       String(frame),
       page ?? 'free',
-      [state?.hand && 'next', state?.standby && 'standby', state?.note].filter(Boolean).join(', '),
+      [state?.hand && (showsBits ? 'hand' : 'next victim'), state?.standby && 'standby', state?.note]
+        .filter(Boolean)
+        .join(', '),
     ];
   });
   return [
@@ -89,7 +93,7 @@ export function startTables(start: Snapshot, frameCount: number): Table[] {
     { length: frameCount },
     (_, at) => start.table.find(({ frame }) => frame === at)?.page ?? null,
   );
-  return tablesOf({ frames, states: [], status: null }, start);
+  return tablesOf({ frames, states: [], status: null }, start, false);
 }
 
 export interface StepPage extends WalkPage {
@@ -116,7 +120,7 @@ export function walkPage(
       page: accessLabel(step),
       fault: step.fault,
       sentence: sentenceOf(step, report.config.tlb !== 'none'),
-      tables: tablesOf(step, snapshots[index]),
+      tables: tablesOf(step, snapshots[index], showsBits),
     })),
   };
 }

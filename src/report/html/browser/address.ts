@@ -1,6 +1,7 @@
-import type { Translation, WalkedEntry } from '../../../inspect/translations.js';
+import type { Translation } from '../../../inspect/translations.js';
 import type { Settings } from '../../../machine/settings.js';
 import { formatHex, plural } from '../../../support/units.js';
+import { isTextbookLayout, meaningOf } from '../../entry-words.js';
 import { element, tableSection } from './dom.js';
 
 const BIT_WORDS = {
@@ -33,22 +34,26 @@ function fieldsOf(title: string, fields: BitField[]): HTMLElement {
   return element('section', {}, element('h2', {}, title), element('div', { className: 'fields' }, ...boxes));
 }
 
-function meaningOf({ pointsTo, value, bits }: WalkedEntry): string {
-  if (pointsTo === 'chain') return 'first frame of the chain';
-  return value === '0x0' ? 'not present' : `${pointsTo}: ${bits.join(' ')}`;
-}
-
-function walkOf({ walk, fault, tlb }: Translation): HTMLElement {
+function walkOf({ walk, fault, tlb }: Translation, arch: string): HTMLElement {
   if (walk.length === 0)
     return element('p', {}, tlb.some(({ hit }) => hit) ? 'The TLB has this page, so no table is read.' : '');
+  // An exercise's entry has no layout of bits, so it has no value to show.
+  const ifReal = (cell: string): string[] => (isTextbookLayout(arch) ? [] : [cell]);
   const section = tableSection({
     title: fault && fault !== 'invalid' ? 'The walk, once the fault is served' : 'The walk',
     textColumns: 5,
     rows: [
-      ['Level', 'Index', 'Entry at', 'Value', 'Points to'],
-      ...walk.map((entry) => [String(entry.level), String(entry.index), entry.address, entry.value, meaningOf(entry)]),
+      ['Level', 'Index', 'Entry at', ...ifReal('Value'), 'Points to'],
+      ...walk.map((entry) => [
+        String(entry.level),
+        String(entry.index),
+        entry.address,
+        ...ifReal(entry.value),
+        meaningOf(entry, arch),
+      ]),
     ],
   });
+  if (isTextbookLayout(arch)) return section;
   const known = Object.entries(BIT_WORDS).filter(([bit]) => walk.some(({ bits }) => bits.includes(bit)));
   section.append(element('p', { className: 'note' }, known.map((pair) => pair.join(' ')).join(', ')));
   return section;
@@ -70,7 +75,7 @@ export function addressSections(translation: Translation, { geometry }: Settings
   const offsetField: BitField = ['Offset', offset, pageBits];
   return [
     fieldsOf(`Virtual address ${virtual}`, [...pageFields, offsetField]),
-    walkOf(translation),
+    walkOf(translation, geometry.name),
     frame === null
       ? element('p', {}, 'It has no physical address.')
       : fieldsOf(`Physical address ${physical}`, [['Frame', frame, (frames - 1).toString(2).length], offsetField]),

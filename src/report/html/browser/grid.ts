@@ -8,7 +8,7 @@ const MARKS = { hit: '', fault: 'F', invalid: '!' };
 const SIGNS = {
   '*': '* is dirty',
   '+': '+ is referenced',
-  '›': '› is the hand',
+  '›': '› is the hand, where the next search for a victim starts',
   '(': '(p) is on standby',
   '!': '! is an invalid access',
 };

@@ -69,7 +69,7 @@ function draw(): void {
   const { frames, tlb } = report.config;
   const done = Math.min(place.step, steps.length);
   const tablesAfter = (count: number) =>
-    count > 0 ? tablesOf(steps[count - 1], snapshots[count - 1]) : startTables(start, frames);
+    count > 0 ? tablesOf(steps[count - 1], snapshots[count - 1], run.showsBits) : startTables(start, frames);
   position.show(done, steps.length);
   chooser.selectedIndex = runs.indexOf(run);
   grids.replaceChildren(...runs.map(({ grid }) => gridSection(grid, done)));
