@@ -20,6 +20,7 @@ export interface Flags extends RunOptions {
   backingFile?: string;
   reduce?: boolean;
   minFrames?: string;
+  quantum?: string;
 }
 
 /** Adds `--refs` and the options of the table, but for those that the command has defined in its own way. */
@@ -44,6 +45,11 @@ export function addOptions(command: Command, use: Use): Command {
 export function addReplayOptions(command: Command, use: Use = 'replay'): Command {
   return addOptions(command.option('--events <file>', 'write each fault, eviction and write-back as JSON Lines'), use);
 }
+
+export const QUANTUM_OPTION = [
+  '--quantum <n>',
+  'run the traces in one machine, where they take turns of n accesses',
+] as const;
 
 /** For the commands that record a program. */
 export function addReducingOptions(command: Command): Command {

@@ -1,6 +1,6 @@
 import { pathOf } from '../library/paths.js';
 import { type ReplayOptions, replaySource } from '../library/replay.js';
-import type { Source } from '../library/sources.js';
+import { pathsOf, type Source } from '../library/sources.js';
 import type { Replayed, ReplayHooks } from '../machine/replay.js';
 import { modulePathOf } from '../policies/custom.js';
 import { MmulabError } from '../support/errors.js';
@@ -14,9 +14,7 @@ import { commandTask } from './sources.js';
 /** Refuses output files that are inputs, or each other, or standard output while that has the result. */
 export function checkOutputs(sources: Source[], flags: Flags, outputs = [flags.html]): void {
   const policies = (flags.policy ?? '').split(',').map(modulePathOf);
-  const inputs = [...sources.map(({ path }) => path), ...policies, flags.backingFile]
-    .filter((name) => name !== undefined)
-    .map(pathOf);
+  const inputs = [...pathsOf(sources), ...policies, flags.backingFile].filter((name) => name !== undefined).map(pathOf);
   if (flags.figure !== undefined && flags.svg === undefined)
     throw new MmulabError('--figure chooses what --svg writes; add --svg FILE');
   const given = [...outputs, flags.svg].filter((output) => output !== undefined);

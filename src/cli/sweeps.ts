@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { runSweepOn } from '../library/compare.js';
 import { pathOf } from '../library/paths.js';
-import { checkSource } from '../library/sources.js';
+import { type Source, sourceNamed } from '../library/sources.js';
 import { comparisonCsv } from '../report/compare-csv.js';
 import { renderComparison } from '../report/compare-text.js';
 import { workersOf } from '../study/pool.js';
@@ -19,9 +19,8 @@ import { MmulabError } from '../support/errors.js';
 import { parseCount, plural } from '../support/units.js';
 import { showProgress, warn } from './console.js';
 import type { Flags } from './options.js';
-import { programSource } from './programs.js';
 import { checkOutputs } from './replay.js';
-import { commandTask } from './sources.js';
+import { commandTask, sourcesOf } from './sources.js';
 import { presentStudy } from './studies.js';
 
 const DEFAULT_SHARDS = 16;
@@ -61,9 +60,7 @@ function taskCommand(command: Command, names: string[]): string[] {
 }
 
 export async function compare(names: string[], flags: CompareFlags, command: Command): Promise<void> {
-  const program = await programSource(names, flags);
-  const sources = program ? [program] : names.map((name) => checkSource(name));
-  if (flags.refs !== undefined) sources.push(checkSource({ refs: flags.refs }));
+  const sources = await sourcesOf(names, flags);
   let sweep = await planSweep(
     sources.map(({ name }) => name),
     command.opts<SweepRequest>(),
@@ -78,9 +75,11 @@ export async function compare(names: string[], flags: CompareFlags, command: Com
   checkOutputs(sources, flags);
 
   if (flags.out !== undefined) {
-    const digestOf = async (trace: string): Promise<string> =>
-      names.includes(trace) ? digestOfFile(pathOf(trace)) : (flags.refs ?? '');
-    sweep = await savedIn(new SweepStore(flags.out, warn), sweep, digestOf);
+    const digestOf = async ({ path, shared }: Source): Promise<string> => {
+      if (shared) return [shared.quantum, ...(await Promise.all(shared.tenants.map(digestOf)))].join();
+      return path === undefined ? (flags.refs ?? '') : digestOfFile(pathOf(path));
+    };
+    sweep = await savedIn(new SweepStore(flags.out, warn), sweep, (name) => digestOf(sourceNamed(sources, name)));
   }
   if (flags.slurm && sweep.saved) {
     const { folder } = sweep.saved.store;

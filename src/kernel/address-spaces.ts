@@ -19,8 +19,9 @@ interface Places {
 /** For each process its mappings, and for each virtual page its mapping and its data page. */
 export class AddressSpaces {
   readonly spaces = new Map<number, RangeList>();
-  /** Once a trace maps anything, an address outside every mapping is invalid. */
-  hasMappings = false;
+  readonly tenantByPid = new Map<number, number>();
+  /** Once a trace maps anything, an address outside every mapping is invalid in all of its processes. */
+  readonly tenantsThatMap = new Set<number>();
   readonly tally = { areas: 0 };
   readonly pageShift: bigint;
   readonly neighbours: Neighbours;
@@ -53,13 +54,22 @@ export class AddressSpaces {
     });
   }
 
+  get hasMappings(): boolean {
+    return this.tenantsThatMap.size > 0;
+  }
+
+  /** A trace that runs alone is tenant 0. */
+  tenantOf(pid: number): number {
+    return this.tenantByPid.get(pid) ?? 0;
+  }
+
   /** An unknown id starts an empty process. */
   spaceOf(pid: number): RangeList {
     let space = this.spaces.get(pid);
     if (space) return space;
     space = new RangeList(this.tally);
     this.spaces.set(pid, space);
-    if (this.hasMappings) return space;
+    if (this.tenantsThatMap.has(this.tenantOf(pid))) return space;
     const account = this.ledger.accountFor(pid, IMPLICIT_NAME);
     const store = this.newStore(true);
     store.size = END_OF_MEMORY;

@@ -13,11 +13,16 @@ export const startsAnonymous = (backing: Backing, kind: number): boolean =>
 /** Fills `into` with a file's bytes from `offset`, as far as it has any. No name means the backing file. */
 export type ReadOrigin = (file: string | undefined, offset: bigint, into: Uint8Array) => void;
 
+/** For local replacement: frames that only these processes use. */
+export interface Quota {
+  frames: number;
+  pids: number[];
+}
+
 export interface KernelConfig {
   frames: number;
   standby: number;
-  /** For local replacement: frames by process id. */
-  quotas?: Map<number, number>;
+  quotas?: Quota[];
   isLinuxOwn: boolean;
   createPolicy(bits: FrameBits): Policy;
   pageBits: number;

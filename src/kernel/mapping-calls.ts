@@ -44,9 +44,11 @@ export class MappingCalls {
         `the mapping of ${file} at ${formatHex(start)} needs an offset that lies as far into a page as its address`,
       );
     }
-    if (!spaces.hasMappings) {
-      spaces.hasMappings = true;
-      for (const each of spaces.spaces.keys()) this.unmap(each, 0n, END_OF_MEMORY);
+    const tenant = spaces.tenantOf(pid);
+    if (!spaces.tenantsThatMap.has(tenant)) {
+      spaces.tenantsThatMap.add(tenant);
+      for (const each of spaces.spaces.keys())
+        if (spaces.tenantOf(each) === tenant) this.unmap(each, 0n, END_OF_MEMORY);
     }
     const store = file !== undefined ? spaces.fileStore(file, inMemory) : shared ? spaces.newStore(false) : undefined;
     const region = (name ?? file) === undefined ? { start, size, maker } : undefined;

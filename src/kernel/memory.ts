@@ -55,10 +55,11 @@ export class Memory {
     this.census = new Census(frames, dataPages);
     this.standbyLimit = config.standby;
     this.standby = new LinkedList(new Links(config.standby > 0 ? config.frames : 0, 1), 1);
-    const sizes = config.quotas ? [...config.quotas.values()] : [config.frames - config.standby];
+    const sizes = config.quotas?.map(({ frames }) => frames) ?? [config.frames - config.standby];
     this.indicesAreFrames = sizes.length === 1 && config.standby === 0 && !overhead;
     this.pools = sizes.map((size, id) => new Pool(id, size, config.isLinuxOwn));
-    this.poolByPid = config.quotas && new Map([...config.quotas.keys()].map((pid, id) => [pid, this.pools[id]]));
+    this.poolByPid =
+      config.quotas && new Map(config.quotas.flatMap(({ pids }, id) => pids.map((pid) => [pid, this.pools[id]])));
   }
 
   poolFor(pid: number): Pool {

@@ -33,7 +33,8 @@ export class SystemCalls {
   *apply(event: TraceEvent, time: number): Generator<void> {
     const { running: pid, scheduler, mappings } = this;
     if (event.type === 'phase') return;
-    if (event.type === 'switch') {
+    if (event.type === 'tenant') this.parts.spaces.tenantByPid.set(event.pid, event.tenant);
+    else if (event.type === 'switch') {
       if (event.pid !== pid && !scheduler) this.parts.mmu.cores.switchSpace();
       this.running = event.pid;
     } else if (event.type === 'thread') scheduler?.switchThread(pid, event.tid);

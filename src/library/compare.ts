@@ -12,8 +12,9 @@ import { listOf, POLICY, SCALAR, STUDY_LIST_TYPES, typesFor } from './option-typ
 import { checkSources, type Source, type SourceOptions, sourceNamed, type TraceSource } from './sources.js';
 import { Spool } from './spool.js';
 import { runTask, type Task, type TaskOptions } from './task.js';
+import { asTenants, mergedIfTenants, TENANT_TYPES, type TenantOptions } from './tenants.js';
 
-export interface CompareOptions extends SweepRequest, TaskOptions {
+export interface CompareOptions extends SweepRequest, TenantOptions, TaskOptions {
   workers?: number | string;
 }
 
@@ -22,6 +23,7 @@ const OPTION_TYPES = {
   ...RUN_TYPES,
   ...Object.fromEntries(DIMENSIONS.map(({ key }) => [key, listOf(RUN_TYPES[key])])),
   ...STUDY_LIST_TYPES,
+  ...TENANT_TYPES,
   baseline: listOf(POLICY),
   workers: SCALAR,
 };
@@ -32,7 +34,7 @@ export function compare(
   options: CompareOptions = {},
 ): Promise<Comparison> {
   return runTask(options, OPTION_TYPES, async (request, task) => {
-    const traces = checkSources(sources);
+    const traces = mergedIfTenants(checkSources(sources), request);
     const sweep = await planSweep(
       traces.map(({ name }) => name),
       request,
@@ -56,11 +58,14 @@ export async function runSweepOn(
   const { warn, signal } = task;
   const readsAgain = new Set(sweep.jobs.map(pagingKeyOf)).size > 1;
   const spools = new Map<string, Spool>();
-  const open = async (name: string): Promise<Trace> => {
-    const source = sourceNamed(sources, name);
+  const open = async (source: Source): Promise<Trace> => {
+    if (source.shared) {
+      const tenants = source.shared.tenants.map((tenant) => ({ ...tenant, open: () => open(tenant) }));
+      return asTenants(tenants, source.shared.quantum).open(options, task);
+    }
     if (!readsAgain || !source.stream) return source.open(options, task);
-    const spool = spools.get(name) ?? new Spool(await source.stream(signal));
-    spools.set(name, spool);
+    const spool = spools.get(source.name) ?? new Spool(await source.stream(signal));
+    spools.set(source.name, spool);
     return openTrace(spool.open(), { ...options, warn });
   };
   try {
@@ -68,7 +73,7 @@ export async function runSweepOn(
       ...runner,
       warn,
       signal,
-      open: async (name) => task.watch(await open(name)),
+      open: async (name) => task.watch(await open(sourceNamed(sources, name))),
     });
     warnOfCaveats(
       results.flatMap((result) => ('report' in result ? result.report : [])),

@@ -159,7 +159,7 @@ export class Machine {
       throw new MmulabError(`a Machine loads no modules; import ${given} and pass it as the policy`);
     const policy = typeof given === 'string' ? chooseBuiltIn(given) : chooseCustom(given);
     if (policy.needs === 'future') throw new MmulabError(`policy ${policy.label} needs the whole trace; use replay()`);
-    const quotas = local && new Map(local.entries());
+    const quotas = local?.map((quota, pid) => ({ frames: quota, pids: [pid] }));
     this.simulation = new Simulation({
       settings,
       frames,
@@ -238,8 +238,8 @@ export class Machine {
   /** An unknown id starts an empty process. */
   switchTo(pid: number): void {
     const { quotas } = this.simulation.config;
-    if (quotas && !quotas.has(pidOf(pid)))
-      throw new MmulabError(`local has quotas for processes 0 to ${quotas.size - 1}, and none for ${pid}`);
+    if (quotas && pidOf(pid) >= quotas.length)
+      throw new MmulabError(`local has quotas for processes 0 to ${quotas.length - 1}, and none for ${pid}`);
     this.apply({ type: 'switch', pid: pidOf(pid) });
   }
 

@@ -8,19 +8,20 @@ import type { Simulation } from '../machine/simulation.js';
 import { choosePolicy } from '../policies/custom.js';
 import type { Trace } from '../trace/model.js';
 import { FUNCTION, typesFor } from './option-types.js';
-import { checkSource, type Source, type TraceSource } from './sources.js';
+import type { Source, TraceSource } from './sources.js';
 import { runTask, type Task, type TaskOptions } from './task.js';
+import { soleSource, TENANT_TYPES, type TenantOptions } from './tenants.js';
 
-export interface ReplayOptions extends RunOptions, TaskOptions {
+export interface ReplayOptions extends RunOptions, TenantOptions, TaskOptions {
   /** Gets each fault, eviction and write-back, as `--events` writes them. */
   onEvent?(event: PagingEvent): void;
 }
 
 /** Replays a trace in any format that the command reads. */
-export function replay(source: TraceSource, options: ReplayOptions = {}): Promise<Report> {
-  return runTask(options, { ...typesFor('replay'), onEvent: FUNCTION }, async (checked, task) => {
+export function replay(source: TraceSource | readonly TraceSource[], options: ReplayOptions = {}): Promise<Report> {
+  return runTask(options, { ...typesFor('replay'), ...TENANT_TYPES, onEvent: FUNCTION }, async (checked, task) => {
     let counted: Simulation | undefined;
-    const { report } = await replaySource(checkSource(source), checked, task, (trace) => ({
+    const { report } = await replaySource(soleSource(source, checked), checked, task, (trace) => ({
       attach(simulation) {
         counted = simulation;
         return undefined;

@@ -25,6 +25,8 @@ export type SourceOptions = Omit<OpenOptions, 'warn'> & { pageSize?: unknown; ex
 export interface Source {
   name: string;
   path?: string;
+  /** If it is made of several. */
+  shared?: { tenants: Source[]; quantum: number };
   /** The bytes of a source that can be read only once. */
   stream?(signal?: AbortSignal): Promise<Input>;
   open(options: SourceOptions, task: Task): Promise<Trace>;
@@ -132,6 +134,10 @@ export function checkSources(sources: TraceSource | readonly TraceSource[]): Sou
     throw new MmulabError(`${repeated.path ? 'standard input' : repeated.name} is a stream, and can be read only once`);
   return checked;
 }
+
+/** @internal The files that these are read from. */
+export const pathsOf = (sources: Source[]): string[] =>
+  sources.flatMap(({ path, shared }) => (shared ? pathsOf(shared.tenants) : (path ?? [])));
 
 /** @internal */
 export function sourceNamed(sources: Source[], name: string): Source {

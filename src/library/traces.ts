@@ -14,10 +14,11 @@ import { minFramesOf, needsFullTrace } from '../trace/reduced.js';
 import { BOOLEAN, checkOptions, checkValue, SCALAR, TEXT, typesFor } from './option-types.js';
 import { pathOf } from './paths.js';
 import { withShareRead } from './share-read.js';
-import { checkSource, checkSources, type Source, sourceNamed, type TraceSource } from './sources.js';
+import { checkSources, pathsOf, type Source, sourceNamed, type TraceSource } from './sources.js';
 import { runTask, TASK_TYPES, Task, type TaskOptions } from './task.js';
+import { mergedIfTenants, soleSource, TENANT_TYPES, type TenantOptions } from './tenants.js';
 
-export interface ReadOptions extends Pick<RunOptions, NameWith<{ alsoFor: 'reading' }>>, TaskOptions {
+export interface ReadOptions extends Pick<RunOptions, NameWith<{ alsoFor: 'reading' }>>, TenantOptions, TaskOptions {
   /** Keeps the whole chunks of a cut or damaged `.mmut` file. */
   salvage?: boolean;
 }
@@ -43,7 +44,7 @@ export interface TraceBatch {
   labels: readonly string[];
 }
 
-const READ_TYPES = { ...typesFor('reading'), ...TASK_TYPES, salvage: BOOLEAN };
+const READ_TYPES = { ...typesFor('reading'), ...TENANT_TYPES, ...TASK_TYPES, salvage: BOOLEAN };
 
 function batchOf({ unit, labels }: Trace, { kind, high, low, count, events }: RecordBatch): TraceBatch {
   const halves = new Int32Array(2 * count);
@@ -57,12 +58,15 @@ function batchOf({ unit, labels }: Trace, { kind, high, low, count, events }: Re
 }
 
 /** Reads a trace in batches. Leaving the loop closes it. */
-export async function* readTrace(source: TraceSource, options: ReadOptions = {}): AsyncGenerator<TraceBatch, void> {
+export async function* readTrace(
+  source: TraceSource | readonly TraceSource[],
+  options: ReadOptions = {},
+): AsyncGenerator<TraceBatch, void> {
   const checked = checkOptions(options, READ_TYPES);
   const task = new Task(checked);
   task.progress();
   const { paging, window } = resolveSettings(checked);
-  const trace = withShareRead(await checkSource(source).open(checked, task).catch(task.fail), window.limit);
+  const trace = withShareRead(await soleSource(source, checked).open(checked, task).catch(task.fail), window.limit);
   try {
     if (trace.reduced?.()) throw needsFullTrace(trace.name, 'its accesses cannot be listed');
     const pageBits = trace.unit === 'page' ? 0 : paging.pageBits;
@@ -94,22 +98,26 @@ export async function writeTrace(
 
 /** @internal */
 export async function convertSources(
-  inputs: Source[],
+  sources: Source[],
   output: string,
   options: WriteOptions,
   task: Task,
 ): Promise<Converted> {
   const { paging, window } = resolveSettings(options);
   const asked = minFramesOf(options);
-  refuseOverwrite(
-    output,
-    inputs.flatMap(({ path }) => (path === undefined ? [] : pathOf(path))),
-  );
+  const inputs = mergedIfTenants(sources, options);
+  refuseOverwrite(output, pathsOf(inputs).map(pathOf));
   const joined = await joinTraces(
     inputs.map(({ name }) => name),
     async (name) => withShareRead(await sourceNamed(inputs, name).open(options, task)),
   );
   const trace = withShareRead(joined, window.limit);
+  if (trace.quantum && trace.reduced?.()) {
+    await trace.close();
+    throw new MmulabError(
+      'reduced tenants cannot be written as one trace; give --quantum to the command that replays them',
+    );
+  }
   // A reduced trace stays so, and can be no better than it was.
   const minFrames = Math.max(asked ?? 0, trace.reduced?.()?.minFrames ?? 0);
   const reducer = minFrames > 0 ? new Reducer(minFrames, followRights(trace.unit)) : undefined;

@@ -60,11 +60,23 @@ function breakdownOf({
   kernel: { ledger, calls },
   accessesByPid,
   killed,
-}: Simulation): Pick<Report, 'processes' | 'mappings' | 'regions'> {
+  tenants,
+}: Simulation): Pick<Report, 'tenants' | 'processes' | 'mappings' | 'regions'> {
   const active = ledger.accounts
     .filter((account) => sum(account.faults) + account.swapWrites + account.fileWrites > 0)
     .sort((a, b) => a.pid - b.pid || (a.name === b.name ? 0 : a.name < b.name ? -1 : 1));
+  const tenantRows = tenants?.list.map(({ name, pids, evicted }) => {
+    const own = new Set(pids);
+    return {
+      name,
+      pids: [...pids],
+      accesses: sum(pids.map((pid) => accessesByPid.get(pid) ?? 0)),
+      ...countsOf(active.filter(({ pid }) => own.has(pid))),
+      evicted: [...evicted],
+    };
+  });
   return {
+    ...(tenantRows && { tenants: tenantRows }),
     processes: [...groupBy(active, ({ pid }) => pid, [...accessesByPid.keys()])]
       .sort(([a], [b]) => a - b)
       .map(([pid, accounts]) => ({

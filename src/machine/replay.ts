@@ -1,3 +1,4 @@
+import type { Quota } from '../kernel/config.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { chooseBuiltIn, type PolicyChoice } from '../policies/choice.js';
 import { MmulabError } from '../support/errors.js';
@@ -100,9 +101,12 @@ async function resolveFrames(
   return needed + forZram + standby;
 }
 
-function quotasFor(local: number[], { pids }: Survey): Map<number, number> {
-  if (local.length === pids.length) return new Map(pids.map((pid, index) => [pid, local[index]]));
-  const found = `${plural(pids.length, 'process', 'processes')} (${pids.slice(0, 10).join(', ')})`;
+function quotasFor(local: number[], { pids, tenants }: Survey): Quota[] {
+  const groups = local.length === tenants?.length ? tenants : pids.map((pid) => [pid]);
+  if (local.length === groups.length) return groups.map((group, index) => ({ frames: local[index], pids: group }));
+  const found = tenants
+    ? plural(tenants.length, 'tenant')
+    : `${plural(pids.length, 'process', 'processes')} (${pids.slice(0, 10).join(', ')})`;
   throw new MmulabError(
     `--local gives ${plural(local.length, 'quota')}, and the replayed accesses come from ${found}; give one for each`,
   );

@@ -30,6 +30,8 @@ export interface AccessPlace {
 export interface TraceName {
   name: string;
   format: string;
+  /** For traces that share the machine: the accesses of each turn. */
+  quantum?: number;
   /** For a recording. */
   recorded?: Recorded;
   /** If it is present, `tlb`, `walks` and the times that depend on them are null. */
@@ -133,6 +135,16 @@ export interface Report {
     writeNs: number;
     backgroundNs: number;
   };
+  /** Only where several traces share the machine. */
+  tenants?: {
+    name: string;
+    pids: number[];
+    accesses: number;
+    faults: FaultCounts;
+    writeBacks: WriteCounts;
+    /** By tenant: the pages of that one that were evicted while this one ran. */
+    evicted: number[];
+  }[];
   processes: {
     pid: number;
     program?: string;

@@ -2,7 +2,7 @@ import { Shortcuts } from '../fast/index.js';
 import { HUGE_PAGES } from '../hardware/entries.js';
 import { checkFramesFit } from '../hardware/geometry.js';
 import { Mmu } from '../hardware/mmu.js';
-import type { ReadOrigin } from '../kernel/config.js';
+import type { Quota, ReadOrigin } from '../kernel/config.js';
 import { CLEANED, UNUSED } from '../kernel/frame-table.js';
 import { hugeZeroFrame } from '../kernel/huge/huge-pages.js';
 import { createKernel, type Kernel } from '../kernel/kernel.js';
@@ -34,6 +34,7 @@ import { PlainLoop } from './plain-loop.js';
 import { policyMaker } from './policy-maker.js';
 import type { AccessPlace, Report } from './report.js';
 import type { Settings } from './settings.js';
+import { Tenants } from './tenants.js';
 
 const INVALID_ACCESSES_KEPT = 5;
 /** Events, and pages of a long one, that `advance` takes before it gives way. */
@@ -47,7 +48,7 @@ export interface SimulationConfig {
   frames: number;
   /** Of the trace, if it is known. */
   footprint?: number;
-  quotas?: Map<number, number>;
+  quotas?: Quota[];
   policy: PolicyChoice;
   policyParts?: Parts;
   /** Calls `touch` for each hit, even if the policy would be content with less. */
@@ -83,6 +84,7 @@ export class Simulation {
   invalidAccesses: Report['invalidAccesses'] = [];
   readonly killed: number[] = [];
   stopped: Report['stopped'] = null;
+  tenants?: Tenants;
   /** Each hears of an event before it is applied. */
   readonly eventObservers: ((event: TraceEvent) => void)[] = [];
   private readonly plain: PlainLoop;
@@ -261,7 +263,11 @@ export class Simulation {
     const { dead, calls } = this;
     this.settle();
     for (const observer of this.eventObservers) observer(event);
-    if (event.type === 'switch' || !dead.has(calls.running)) {
+    if (event.type === 'tenant') {
+      this.tenants ??= new Tenants(this.kernel);
+      this.tenants.add(event);
+    }
+    if (event.type === 'switch' || event.type === 'tenant' || !dead.has(calls.running)) {
       yield* calls.apply(event, this.firstTime + this.place);
     } else if (event.type === 'fork') dead.add(event.pid);
     else if (event.type === 'exit') dead.delete(calls.running);
@@ -339,6 +345,7 @@ export class Simulation {
     this.isWarmingUp = false;
     ledger.reset();
     mmu.resetCounters();
+    this.tenants?.resetCounters();
     for (const frame of memory.framesInUse()) frames.clearFlag(frame, CLEANED | UNUSED);
     this.totals = { read: 0, write: 0, fetch: 0, storedBytes: 0 };
     this.accessesByPid.clear();

@@ -37,9 +37,15 @@ export interface Wants {
   manyReplays?: boolean;
 }
 
-export function nameOf({ name, format, reduced, recorded }: Trace): TraceName {
+export function nameOf({ name, format, quantum, reduced, recorded }: Trace): TraceName {
   const known = recorded?.();
-  return { name, format, ...(known && { recorded: known }), ...(reduced?.() && { reduced: reduced() }) };
+  return {
+    name,
+    format,
+    ...(quantum && { quantum }),
+    ...(known && { recorded: known }),
+    ...(reduced?.() && { reduced: reduced() }),
+  };
 }
 
 export function spillFor({ traceMemory }: Settings, wants: Wants): Spill {

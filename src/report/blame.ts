@@ -97,12 +97,33 @@ function functionTables(sites: SiteCounts[]): BlameTable[] {
   ].filter(({ rows }) => rows.length > 1);
 }
 
-export function blameTables({ processes, mappings, regions }: Report, sites: SiteCounts[] = []): BlameTable[] {
+function tenantTables(tenants: NonNullable<Report['tenants']>): BlameTable[] {
+  const names = tenants.map(({ name }, index) => `${index} ${name}`);
+  const counts = tenants.map(({ accesses, faults, writeBacks }, index) => [
+    names[index],
+    ...[accesses, faults.minor, faults.major, writeBacks.total].map(formatCount),
+  ]);
+  const evictions = tenants.map(({ evicted }, index) => [names[index], ...evicted.map(formatCount)]);
+  return [
+    { title: 'Tenants', rows: [['Tenant', 'Accesses', 'Minor', 'Major', 'Write-backs'], ...counts], textColumns: 1 },
+    {
+      title: 'Whose faults evicted whose pages',
+      rows: [
+        ['Faults of', ...tenants.map((_, index) => (index === 0 ? 'evicted pages of 0' : `of ${index}`))],
+        ...evictions,
+      ],
+      textColumns: 1,
+    },
+  ];
+}
+
+export function blameTables({ tenants, processes, mappings, regions }: Report, sites: SiteCounts[] = []): BlameTable[] {
   const owner = (pid: number): string => (processes.length > 1 ? `${pid}: ` : '');
   const hasNames = mappings.length > 1 && mappings.some(({ name }) => name !== '[memory]');
   const hasRegions = regions.length > 1 || regions.some(({ maker }) => maker !== null);
   return [
-    processes.length > 1 &&
+    ...(tenants ? tenantTables(tenants) : []),
+    processes.length > (tenants?.length ?? 1) &&
       byFaults('Processes', ['Process'], processes, ({ pid, program, killed }) => [
         [pid, program, killed && '(killed)'].filter((part) => part || part === 0).join(' '),
       ]),

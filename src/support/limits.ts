@@ -7,6 +7,7 @@ export const LIMITS = {
   pages: 2 ** 27,
   cores: 1024,
   processId: 2 ** 31 - 1,
+  tenants: 2 ** 10,
   tlbEntries: 2 ** 20,
   tableBytes: 2 ** 30,
   lineBytes: 2 ** 20,

@@ -184,6 +184,7 @@ export class Surveyor {
   private events = 0;
   private phaseStart?: number;
   private readonly pids = new Set<number>();
+  private readonly tenants: number[][] = [];
 
   /** `originals` are the accesses that those of a reduced batch stand for. */
   add(
@@ -199,12 +200,17 @@ export class Surveyor {
     if (originals !== undefined) this.kept = (this.kept ?? 0) + accesses;
     this.footprint = batch.footprint;
     this.events += batch.events.length;
+    for (const { event } of batch.events) {
+      if (event.type !== 'tenant') continue;
+      while (this.tenants.length <= event.tenant) this.tenants.push([]);
+      this.tenants[event.tenant].push(event.pid);
+    }
     const { owner } = batch.newPages;
     for (let i = 0; i < owner.length; i++) if (i === 0 || owner[i] !== owner[i - 1]) this.pids.add(owner[i]);
   }
 
   result(): Survey {
-    const { accesses, kept, footprint, events, phaseStart } = this;
+    const { accesses, kept, footprint, events, phaseStart, tenants } = this;
     return {
       accesses,
       ...(kept !== undefined && { kept }),
@@ -212,6 +218,7 @@ export class Surveyor {
       pids: [...this.pids].sort((a, b) => a - b),
       events,
       ...(phaseStart !== undefined && { phaseStart }),
+      ...(tenants.length > 0 && { tenants }),
     };
   }
 }

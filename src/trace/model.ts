@@ -80,7 +80,16 @@ export interface FileRangeEvent {
   length: bigint;
 }
 
+/** Says which of the traces that share a machine a process comes from. They are numbered from 0. */
+export interface TenantEvent {
+  type: 'tenant';
+  pid: number;
+  tenant: number;
+  name: string;
+}
+
 export type TraceEvent =
+  | TenantEvent
   | MapEvent
   | TransferEvent
   | FileRangeEvent
@@ -212,6 +221,8 @@ export interface Survey {
   footprint: number;
   /** Of the processes that make an access, ascending. */
   pids: number[];
+  /** Each tenant's processes, where several traces share the machine. */
+  tenants?: number[][];
   events: number;
   /** In a recording of one phase, the accesses before it. */
   phaseStart?: number;
@@ -243,6 +254,8 @@ export interface Trace {
   unit: Unit;
   /** 10 if the file writes its addresses or pages in decimal. */
   radix?: 10 | 16;
+  /** If it is made of several traces: the accesses of each turn. */
+  quantum?: number;
   /** The names of pages 0, 1, 2 and so on, when the trace names them. It grows as the trace is read. */
   labels: string[];
   records(): AsyncIterable<RecordBatch>;

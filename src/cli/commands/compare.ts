@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { SWEEP_DEFAULTS } from '../../study/sweep/plan.js';
 import { addFigureOptions } from '../html.js';
 import { addListOptions, allowMachineLists, joinRepeats, WORKERS_OPTION } from '../lists.js';
-import { addOptions, addReducingOptions, defineCommand } from '../options.js';
+import { addOptions, addReducingOptions, defineCommand, QUANTUM_OPTION } from '../options.js';
 
 export function addCompare(program: Command): void {
   const command = defineCommand(
@@ -17,6 +17,7 @@ export function addCompare(program: Command): void {
   );
   addListOptions(addFigureOptions(command), SWEEP_DEFAULTS.policy, SWEEP_DEFAULTS.frames)
     .option('--baseline <a,b,...>', 'tally how often each policy is better, equal or worse than these', joinRepeats)
+    .option(...QUANTUM_OPTION)
     .option(...WORKERS_OPTION)
     .option('--out <folder>', 'save each finished job there, and reuse those that are there')
     .option('--shard <i/n>', 'run only part i of n; merge joins the parts')

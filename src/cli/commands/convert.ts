@@ -4,7 +4,7 @@ import { MmulabError } from '../../support/errors.js';
 import { plural, printable } from '../../support/units.js';
 import { MIN_FRAMES } from '../../trace/reduced.js';
 import { endProgress, printResult } from '../console.js';
-import { addOptions, defineCommand, type Flags } from '../options.js';
+import { addOptions, defineCommand, type Flags, QUANTUM_OPTION } from '../options.js';
 import { commandTask, sourceOf } from '../sources.js';
 
 export const TO_OPTION = [
@@ -41,6 +41,7 @@ export function addConvert(program: Command): void {
   command
     .usage('[options] <input...> <output>')
     .option(...TO_OPTION)
+    .option(...QUANTUM_OPTION)
     .option('--reduce', 'keep only the accesses that can change a fault')
     .option('--min-frames <n>', `the least memory that the reduced trace is good for (default ${MIN_FRAMES})`)
     .option('--salvage', 'keep the whole chunks of a cut or damaged .mmut file');

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addFigureOptions } from '../html.js';
 import { addListOptions, WORKERS_OPTION } from '../lists.js';
-import { addOptions, addReducingOptions, defineCommand, type Flags } from '../options.js';
+import { addOptions, addReducingOptions, defineCommand, type Flags, QUANTUM_OPTION } from '../options.js';
 import { checkOutputs } from '../replay.js';
 import { commandTask, sourceOrProgramOf } from '../sources.js';
 import { presentStudy } from '../studies.js';
@@ -31,6 +31,7 @@ export function addCurve(program: Command): void {
   addListOptions(addFigureOptions(command), 'lru', 'every size where one pass gives them, or else twelve')
     .option('--target <rate>', 'say how much memory this fault rate needs, such as 0.1%')
     .option('--window <n>', 'accesses in each window of the working set (default: a 200th of the trace)')
+    .option(...QUANTUM_OPTION)
     .option(...WORKERS_OPTION);
   addOptions(addReducingOptions(command), 'curve').action(curve);
 }

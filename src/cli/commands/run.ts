@@ -8,7 +8,7 @@ import { formatSize } from '../../support/units.js';
 import type { Symbols } from '../../trace/symbols.js';
 import { printFitted, warn } from '../console.js';
 import { addFigureOptions, writePage } from '../html.js';
-import { addReducingOptions, addReplayOptions, defineCommand, type Flags } from '../options.js';
+import { addReducingOptions, addReplayOptions, defineCommand, type Flags, QUANTUM_OPTION } from '../options.js';
 import { replayGiven } from '../replay.js';
 import { sourceOrProgramOf } from '../sources.js';
 
@@ -82,6 +82,7 @@ export function addRun(program: Command): void {
       'run --refs 7,0,1,2,0,3,0,4 --frames 3',
     ],
   );
+  command.option(...QUANTUM_OPTION);
   command.option('--functions', 'list the functions and lines that cause the most faults, write-backs and TLB misses');
   addReplayOptions(addFigureOptions(addReducingOptions(command))).action(run);
 }

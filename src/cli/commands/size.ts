@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { printFitted } from '../console.js';
 import { addFigureOptions, writePage } from '../html.js';
-import { addOptions, defineCommand, type Flags } from '../options.js';
+import { addOptions, defineCommand, type Flags, QUANTUM_OPTION } from '../options.js';
 import { programIn } from '../programs.js';
 import { checkOutputs } from '../replay.js';
 import { commandTask, sourceOrProgramOf } from '../sources.js';
@@ -24,6 +24,7 @@ export function addSize(program: Command): void {
   addFigureOptions(command)
     .option('--slowdown <share>', 'how much longer the program may take (default 5%)')
     .option('--run-time <time>', 'how long it takes with no limit, such as 2.5s (default: an estimate)')
+    .option(...QUANTUM_OPTION)
     .option('--policy <mglru|linux-lru>', "the kernel's policy (default mglru)");
   addOptions(command, 'size').action(size);
 }

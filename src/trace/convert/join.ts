@@ -5,6 +5,13 @@ function kindOf({ unit, labels }: Trace): string {
   return unit === 'address' ? 'addresses' : labels.length > 0 ? 'page names' : 'page numbers';
 }
 
+export function checkSameKind(first: Trace, other: Trace): void {
+  if (kindOf(first) === kindOf(other)) return;
+  throw new MmulabError(
+    `${first.name} holds ${kindOf(first)} and ${other.name} holds ${kindOf(other)}, so they cannot be joined`,
+  );
+}
+
 /** Several traces as one, in order. Each is opened when its turn comes, and starts in process 0. */
 export async function joinTraces(names: string[], open: (name: string) => Promise<Trace>): Promise<Trace> {
   const first = await open(names[0]);
@@ -33,11 +40,7 @@ export async function joinTraces(names: string[], open: (name: string) => Promis
       let isFirstBatch = true;
       let count = 0;
       for await (const batch of current.records()) {
-        if (batch.count > 0 && kindOf(current) !== kindOf(first)) {
-          throw new MmulabError(
-            `${first.name} holds ${kindOf(first)} and ${current.name} holds ${kindOf(current)}, so they cannot be joined`,
-          );
-        }
+        if (batch.count > 0) checkSameKind(first, current);
         if (isFirstBatch && running !== 0) batch.events.unshift({ at: 0, event: { type: 'switch', pid: 0 } });
         for (const { event } of batch.events) if (event.type === 'switch') running = event.pid;
         if (current.labels.length > 0) renumber(batch);

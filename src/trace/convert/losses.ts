@@ -68,7 +68,7 @@ export class Losses {
       else if ('fileSize' in event) this.hasTransfers = true;
       else if ('file' in event) this.hasFileCalls = true;
       else if (event.type === 'kernelMemory') this.hasKernelMemory = true;
-      else if (event.type !== 'phase') this.hasForks = true;
+      else if (event.type !== 'phase' && event.type !== 'tenant') this.hasForks = true;
     }
   }
 }

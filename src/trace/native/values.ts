@@ -77,6 +77,9 @@ export function readChunkSummary(bytes: Uint8Array): ChunkSummary {
   return { first: count('first'), read, write, fetch, storedBytes: count('storedBytes'), kept, newPages, columns };
 }
 
+const pidOf = (value: unknown): number => countOf(value, 'a process id', LIMITS.processId);
+const pidsOf = (value: unknown): number[] => listOf(value, 'the list of processes').map(pidOf);
+
 export function readIndex(bytes: Uint8Array): Index {
   const fields = fieldsOf(unpackValue(bytes), 'the index');
   const chunks = listOf(fields.chunks, 'the list of chunks').map((offset) => countOf(offset, "a chunk's offset"));
@@ -87,7 +90,8 @@ export function readIndex(bytes: Uint8Array): Index {
     accesses,
     kept,
     footprint: countOf(fields.footprint, 'the number of pages', Math.min(kept ?? accesses, LIMITS.pages)),
-    pids: listOf(fields.pids, 'the list of processes').map((pid) => countOf(pid, 'a process id', LIMITS.processId)),
+    pids: pidsOf(fields.pids),
+    tenants: fields.tenants === undefined ? undefined : listOf(fields.tenants, 'the list of tenants').map(pidsOf),
     events: countOf(fields.events, 'the number of events'),
     phaseStart: fields.phaseStart === undefined ? undefined : countOf(fields.phaseStart, "the phase's start", accesses),
     chunks,
@@ -150,7 +154,14 @@ function eventOf(fields: Record<string, unknown>): TraceEvent {
   if (type === 'exit' || type === 'phase') return { type };
   if (type === 'exec') return { type, program: text('program') };
   if (type === 'thread') return { type, tid: countOf(fields.tid, 'a thread id', LIMITS.processId) };
-  if (type === 'fork' || type === 'switch') return { type, pid: countOf(fields.pid, 'a process id', LIMITS.processId) };
+  if (type === 'fork' || type === 'switch') return { type, pid: pidOf(fields.pid) };
+  if (type === 'tenant')
+    return {
+      type,
+      pid: pidOf(fields.pid),
+      tenant: countOf(fields.tenant, 'a tenant', LIMITS.tenants),
+      name: text('name'),
+    };
   if (type === 'dropFile') return { type, file: text('file') };
   if (type === 'readFile' || type === 'writeFile') {
     const length = BigInt(countOf(fields.length, 'the length of a transfer', LIMITS.transferBytes));

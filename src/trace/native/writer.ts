@@ -109,6 +109,7 @@ export class NativeWriter {
     const summary = {
       first: this.accesses,
       ...totals,
+      storedBytes: totals.storedBytes || 0,
       ...(skips && { kept: accesses }),
       newPages: newPages.low.length,
     };

@@ -1,0 +1,27 @@
+import type { Kernel } from '../kernel/kernel.js';
+import type { TenantEvent } from '../trace/model.js';
+
+/** The traces that share a machine, and whose pages each has evicted. */
+export class Tenants {
+  readonly list: { name: string; pids: number[]; evicted: number[] }[] = [];
+
+  constructor({ ledger, frames, spaces, calls }: Kernel) {
+    ledger.observers.push({
+      eviction: (_page, frame) => {
+        const owner = spaces.tenantOf(ledger.accounts[frames.accountOf(frame)].pid);
+        this.list[spaces.tenantOf(calls.running)].evicted[owner]++;
+      },
+    });
+  }
+
+  add({ tenant, name, pid }: TenantEvent): void {
+    while (this.list.length <= tenant) this.list.push({ name, pids: [], evicted: [] });
+    for (const { evicted } of this.list) while (evicted.length < this.list.length) evicted.push(0);
+    this.list[tenant].name = name;
+    this.list[tenant].pids.push(pid);
+  }
+
+  resetCounters(): void {
+    for (const { evicted } of this.list) evicted.fill(0);
+  }
+}
