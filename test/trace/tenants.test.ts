@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compare, curve, replay, writeTrace } from '../library/built.js';
 import { followRights } from '../../src/machine/rights.js';
 import { writeNative } from '../../src/trace/native/writer.js';
 import { Reducer } from '../../src/trace/reduce.js';
+import { compare, curve, replay, writeTrace } from '../library/built.js';
 import { cli, cliJson, expectRefusal, scratch } from '../support/cli.js';
 import { accessLists, eventfulTraces, nativeBytes, traceOf } from '../support/traces.js';
 
@@ -13,8 +13,19 @@ const bytesOf = (lists, chunk = 7) => Promise.all(lists.map((items) => nativeByt
 const quanta = fc.integer({ min: 1, max: 40 });
 const several = (arbitrary) => fc.array(arbitrary, { minLength: 1, maxLength: 3 });
 const plainTraces = several(accessLists(12, 60).filter((items) => items.length > 0));
-const anyTraces = several(fc.oneof(eventfulTraces({ forks: true }), accessLists(12, 60).filter((items) => items.length > 0)));
-const countsOf = ({ accesses, faults, writeBacks, evictions, tlb }) => ({ accesses, faults, writeBacks, evictions, tlb });
+const anyTraces = several(
+  fc.oneof(
+    eventfulTraces({ forks: true }),
+    accessLists(12, 60).filter((items) => items.length > 0),
+  ),
+);
+const countsOf = ({ accesses, faults, writeBacks, evictions, tlb }) => ({
+  accesses,
+  faults,
+  writeBacks,
+  evictions,
+  tlb,
+});
 
 function takingTurns(lists, quantum) {
   const items = [];
@@ -48,16 +59,21 @@ test('tenants replay as the trace that is written out turn by turn', () => {
 
 test("with --local, each tenant's faults are those of its own run", () =>
   fc.assert(
-    fc.asyncProperty(anyTraces, quanta, fc.constantFrom('lru', 'fifo', 'clock', 'arc'), async (lists, quantum, policy) => {
-      const traces = await bytesOf(lists);
-      const local = lists.map((_, index) => 2 + 2 * index);
-      const { tenants } = await replay(traces, { quantum, local, policy, onInvalid: 'continue', ...quiet });
-      for (const [index, trace] of traces.entries()) {
-        const alone = await replay(trace, { frames: local[index], policy, onInvalid: 'continue', ...quiet });
-        expect(tenants[index].faults).toEqual(alone.faults);
-        expect(tenants[index].evicted).toEqual(local.map((_, other) => (other === index ? alone.evictions : 0)));
-      }
-    }),
+    fc.asyncProperty(
+      anyTraces,
+      quanta,
+      fc.constantFrom('lru', 'fifo', 'clock', 'arc'),
+      async (lists, quantum, policy) => {
+        const traces = await bytesOf(lists);
+        const local = lists.map((_, index) => 2 + 2 * index);
+        const { tenants } = await replay(traces, { quantum, local, policy, onInvalid: 'continue', ...quiet });
+        for (const [index, trace] of traces.entries()) {
+          const alone = await replay(trace, { frames: local[index], policy, onInvalid: 'continue', ...quiet });
+          expect(tenants[index].faults).toEqual(alone.faults);
+          expect(tenants[index].evicted).toEqual(local.map((_, other) => (other === index ? alone.evictions : 0)));
+        }
+      },
+    ),
     { numRuns: 80 },
   ));
 
@@ -66,7 +82,9 @@ test('reduced tenants keep their accesses, and with --local their faults', () =>
     fc.asyncProperty(anyTraces, quanta, async (lists, quantum) => {
       const full = await bytesOf(lists);
       const parts = [];
-      await writeNative(traceOf(lists[0]), (bytes) => parts.push(bytes), { reducer: new Reducer(4, followRights('address')) });
+      await writeNative(traceOf(lists[0]), (bytes) => parts.push(bytes), {
+        reducer: new Reducer(4, followRights('address')),
+      });
       const options = { quantum, local: lists.map(() => 4), onInvalid: 'continue', ...quiet };
       const reduced = await replay([Buffer.concat(parts), ...full.slice(1)], options);
       expect(reduced.tenants.map(({ accesses, faults }) => [accesses, faults])).toEqual(
@@ -87,7 +105,10 @@ test('a converted file, a curve and a sweep agree with the replay', () => {
       await writeTrace(file, traces, { quantum });
       const copy = await replay(readFileSync(file), options);
       expect([countsOf(copy), copy.tenants]).toEqual([countsOf(shared), shared.tenants]);
-      expect(await compare(traces, { ...options, quantum, policy: 'lru', workers: 1 })).toMatchObject({ failed: [], runs: [{ faults: shared.faults }] });
+      expect(await compare(traces, { ...options, quantum, policy: 'lru', workers: 1 })).toMatchObject({
+        failed: [],
+        runs: [{ faults: shared.faults }],
+      });
       if (shared.faults.invalid > 0) return;
       const { points } = await curve(traces, { frames: [3], quantum, workers: 1, ...quiet });
       expect(points[0].faults).toBe(shared.faults.total);
@@ -108,9 +129,17 @@ test('the commands take tenants, a pipe among them', () => {
   const { stdout } = cli('run a b --quantum 2 --frames 3', { cwd });
   expect(stdout).toMatch(/^1 b +4 +0 +1 +0$/m);
   expect(stdout).toMatch(/^Faults of +evicted pages of 0 +of 1\n0 a +2 +0\n1 b +0 +0$/m);
-  const { runs } = cliJson('compare a - --quantum 2 --frames 3 --policy lru --page-size 4k,8k', { cwd, input: 'x x x x\n' });
+  const { runs } = cliJson('compare a - --quantum 2 --frames 3 --policy lru --page-size 4k,8k', {
+    cwd,
+    input: 'x x x x\n',
+  });
   expect(runs.map(({ tenants }) => tenants[1].accesses)).toEqual([4, 4]);
-  expect(cli('convert a b - --quantum 2 --to pages', { cwd }).stdout.trim().split(/\s+/).slice(-4)).toEqual(['x', 'x', 'y', 'z']);
+  expect(cli('convert a b - --quantum 2 --to pages', { cwd }).stdout.trim().split(/\s+/).slice(-4)).toEqual([
+    'x',
+    'x',
+    'y',
+    'z',
+  ]);
   expectRefusal('run a b', /add --quantum 1000/, { cwd });
   expectRefusal('run a b --quantum 2 --local 1,1,1', /3 quotas.* 2 tenants/, { cwd });
   expectRefusal('run a b --quantum 2 --html b', /b/, { cwd });
@@ -118,6 +147,7 @@ test('the commands take tenants, a pipe among them', () => {
 
 test('a saved sweep is not reused for another quantum', () => {
   const cwd = scratch({ a: '1 1 1 1\n' });
-  const faultsAt = (quantum) => cliJson(`compare a a --quantum ${quantum} --frames 1 --policy lru --out s`, { cwd }).runs[0].faults.total;
+  const faultsAt = (quantum) =>
+    cliJson(`compare a a --quantum ${quantum} --frames 1 --policy lru --out s`, { cwd }).runs[0].faults.total;
   expect([faultsAt(1), faultsAt(4)]).toEqual([8, 2]);
 });
