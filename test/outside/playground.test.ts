@@ -79,9 +79,10 @@ test('it works by keyboard, and the link brings the same place back', async () =
   await page.keyboard.type('a b a c');
   await page.keyboard.press('ArrowLeft');
   expect(await page.locator('#place').textContent()).toBe('Access 4 of 4');
-  await tabTo('button');
+  await tabTo('.stepper button');
   for (const key of ['Enter', 'ArrowRight', 'ArrowRight', 'ArrowRight']) await page.keyboard.press(key);
   expect((await headings(page))[0]).toBe('fifo: 2 faults in 3 accesses');
+  await expect.poll(() => page.url()).toMatch(/step=3$/);
   const shared = await open(new URL(await page.evaluate(() => location.href)).hash);
   expect([await headings(shared), await shared.inputValue('#refs')]).toEqual([await headings(page), 'a b a c']);
 });
@@ -127,4 +128,124 @@ test('an address beyond the table is counted as invalid, and the field to change
   expect(await page.locator('#totals table').innerText()).toMatch(/Faults\s+Invalid[\s\S]*lru\s+0\s+2/);
   await page.locator('#layout').fill('hashed');
   await expect.poll(() => headings(page)).toEqual(['lru: 2 faults in 2 accesses']);
+});
+
+const shoot = async (page, name) =>
+  process.env.SCREENSHOTS && page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage: true });
+const linkOf = (fields) => `#${new URLSearchParams(fields)}`;
+
+test("the sentence says why the victim went, and the clock's mark is a hand", async () => {
+  const page = await open(linkOf({ refs: 'a b c d b e', policies: 'clock,fifo' }));
+  const frames = page.locator('section', { has: page.getByRole('heading', { name: 'Frames', exact: true }) });
+  expect(await page.locator('#sentence').innerText()).toContain(
+    'evicts page c: the hand cleared the reference bit of page b,',
+  );
+  expect(await frames.innerText()).toMatch(/0\s+d\s+hand/);
+  expect(await frames.innerText()).not.toContain('next');
+  await page.locator('#shown').selectOption('fifo');
+  expect(await frames.innerText()).toMatch(/2\s+c\s+next victim/);
+});
+
+test.each(Object.entries(EXAMPLES))('the sheets of "%s" hold no answer or all, on one page', async (name, exercise) => {
+  const page = await open(linkOf(exercise));
+  const answers = () => page.locator('td:not(:first-child)').allTextContents();
+  const pagesOfPaper = async (format) =>
+    (await page.pdf({ format })).toString('latin1').match(/\/Type \/Page\b/g).length;
+  await page.getByRole('button', { name: 'Exercise sheet' }).click();
+  await page.waitForSelector('.sheet table');
+  const blanks = await answers();
+  expect(blanks.length).toBeGreaterThan(30);
+  expect(blanks.join('')).toBe('');
+  const shown = await page.locator('main').innerHTML();
+  await page.keyboard.press('ArrowLeft');
+  await page.reload();
+  await page.waitForSelector('.sheet table');
+  expect(await page.locator('main').innerHTML()).toBe(shown);
+  expect(await page.locator('a, button, input, select, details').allTextContents()).toEqual(['Print']);
+  expect(await page.locator('main').innerText()).toContain(exercise.refs);
+  expect([await pagesOfPaper('A4'), await pagesOfPaper('Letter')]).toEqual([1, 1]);
+  await shoot(page, `exercise-${name[0]}`);
+
+  await page.goBack();
+  const faults = await page.locator('#totals td:nth-child(2)').allTextContents();
+  await page.getByRole('button', { name: 'Answer key' }).click();
+  await page.waitForSelector('.sheet table');
+  expect(await page.locator('table').last().locator('td:nth-child(2)').allTextContents()).toEqual(faults);
+  expect((await answers()).length).toBe(blanks.length);
+  expect([await pagesOfPaper('A4'), await pagesOfPaper('Letter')]).toEqual([1, 1]);
+  await shoot(page, `key-${name[0]}`);
+});
+
+test('an exercise in addresses gives away no page number, in any base, and no frame', async () => {
+  const fields = { refs: '13000 70000', format: 'addresses', frames: '16', policies: 'lru' };
+  const page = await open(linkOf({ sheet: 'exercise', ...fields }));
+  await page.waitForSelector('.sheet table');
+  expect(await page.locator('main').textContent()).not.toMatch(/0x|\b17\b|Frame \d/);
+  await page.goto(page.url().replace('sheet=exercise', 'sheet=key'));
+  await expect.poll(() => page.locator('table').first().innerText()).toMatch(/70000\s+17\s+368\s+miss\s+1\s+4464/);
+});
+
+test("a textbook's string of 20 fits the paper's width and one page", async () => {
+  const refs = '7 0 1 2 0 3 0 4 2 3 0 3 2 1 2 0 1 7 0 1';
+  const page = await open(linkOf({ sheet: 'key', refs, policies: 'fifo,lru,opt,clock' }), 680);
+  await page.emulateMedia({ media: 'print' });
+  await page.waitForSelector('.sheet table');
+  await shoot(page, 'key-printed');
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(680);
+  expect((await page.pdf({ format: 'Letter' })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
+});
+
+test('a reload after one step keeps the totals folded', async () => {
+  const page = await open('#step=0');
+  await page.getByRole('button', { name: 'Forward' }).click();
+  await page.reload();
+  await expect.poll(() => page.locator('#place').textContent()).toBe('Access 1 of 12');
+  expect(await page.locator('#totals').isVisible()).toBe(false);
+});
+
+test('fast stepping keeps the link current, and replaces it less often than Safari allows', async () => {
+  const page = await open(`#refs=${'1+2+3+4+'.repeat(40)}&policies=fifo&step=0`);
+  await page.waitForSelector('.frame-grid');
+  await page.evaluate(() => {
+    const replace = history.replaceState.bind(history);
+    window.replaced = [];
+    history.replaceState = (...args) => window.replaced.push(performance.now()) && replace(...args);
+  });
+  for (let step = 0; step < 40; step++) await page.keyboard.press('ArrowRight');
+  await expect.poll(() => page.url(), { timeout: 5000 }).toMatch(/step=40$/);
+  const times = await page.evaluate(() => window.replaced);
+  expect(times.length).toBeGreaterThan(1);
+  expect(Math.min(...times.slice(1).map((time, index) => time - times[index]))).toBeGreaterThan(30_000 / 100);
+});
+
+test('on a phone, hidden columns are announced, text can be read, and controls can be tapped', async () => {
+  const page = await open(linkOf({ refs: '7 0 1 2 0 3 0 4 2 3 0 3 2 1 2 0 1 7 0 1', policies: 'clock' }), 390);
+  const cue = () => page.locator('.cue').innerText();
+  await expect.poll(cue).toMatch(/← \d+ earlier$/);
+  await shoot(page, 'phone');
+  await page.locator('.grids .scroll').evaluate((box) => box.scrollTo(0, 0));
+  await expect.poll(cue).toMatch(/: \d+ later →$/);
+  const least = (selector, measure) =>
+    page
+      .locator(selector)
+      .evaluateAll(measure)
+      .then((all) => Math.min(...all));
+  const fontSizes = (nodes) => nodes.map((node) => Number.parseFloat(getComputedStyle(node).fontSize));
+  const heights = (nodes) => nodes.map((node) => node.getBoundingClientRect().height);
+  expect(await least('main *', fontSizes)).toBeGreaterThanOrEqual(12);
+  expect(await least(':is(a, button, summary, select):visible', heights)).toBeGreaterThanOrEqual(44);
+});
+
+test('the TLB "None" costs no look-up', async () => {
+  const page = await open(linkOf({ refs: '1', policies: 'lru', tlb: 'None', tlbTime: '20ns', faultTime: '1us' }));
+  expect(await page.locator('#totals').innerText()).toMatch(/lru: 0 ns \+ 100 ns .* = 1,300 ns/);
+});
+
+test("only an x86 table has x86's flags", async () => {
+  const page = await open(linkOf({ refs: '0x1A2B:w', format: 'addresses', layout: '2,2' }));
+  const walk = () => page.locator('#address').innerText();
+  expect(await walk()).toContain('page: valid, referenced, dirty');
+  expect(await walk()).not.toMatch(/RW|US|Value/);
+  await page.fill('#layout', 'i386');
+  await expect.poll(walk).toContain('page: P RW US A D');
 });

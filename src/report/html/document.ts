@@ -24,7 +24,10 @@ th, td { padding: 2px 8px; text-align: right; border-bottom: 1px solid #ddd; whi
 th { white-space: pre-line; vertical-align: bottom; }
 .scroll + .scroll { margin-top: 12px; }
 .tight th, .tight .text { white-space: pre-line; overflow-wrap: anywhere; }
-@media (max-width: 500px) { table { font-size: 0.8em; } th, td { padding: 2px 4px; } }
+@media (max-width: 500px) { table { font-size: 12px; } .frame-grid { font-size: 14px; } th, td { padding: 2px 4px; } }
+@media screen and (max-width: 500px), screen and (pointer: coarse) {
+  a, button, select, input, summary { box-sizing: border-box; min-height: 44px; align-content: center; }
+}
 .changed { background: #fff1b8; font-weight: 600; }
 .controls { display: flex; flex-wrap: wrap; gap: 8px; align-items: center; margin: 12px 0; }
 .controls input { flex: 1; min-width: 120px; }
@@ -51,6 +54,7 @@ summary { cursor: pointer; padding: 3px 0; }
 #problem:not(:empty) { border-left: 4px solid #d55e00; background: #fff3ea; padding: 8px; }
 .grids { display: flex; flex-wrap: wrap; gap: 16px 20px; font-size: 0.9em; }
 .grids > * { max-width: 100%; }
+.cue { font-size: 13px; }
 .part { font-size: 1.2em; font-weight: 700; margin-top: 20px; padding-top: 12px; border-top: 1px solid #ccc; }
 .part select { max-width: 100%; }
 label.part { display: block; }
@@ -60,6 +64,17 @@ label.part { display: block; }
 .fields div:last-child { background: #f3f3f3; }
 .fields samp { overflow-wrap: anywhere; }
 .curve { width: 100%; max-width: 480px; }
+.sheet { max-width: 720px; }
+.sheet section { margin-top: 10px; break-inside: avoid; }
+.sheet table { width: 100%; }
+.sheet th, .sheet td { border: 1px solid #888; text-align: center; min-width: 1.6em; padding: 1px 2px; white-space: pre; }
+.sheet .text { width: 1%; text-align: left; padding: 1px 6px; }
+@page { margin: 14mm; }
+@media print {
+  body { font-size: 13px; padding: 0; }
+  .sheet .controls { display: none; }
+  .scroll { overflow: visible; background: none; }
+}
 `;
 
 /** One file that loads nothing. Users' text exists only in the JSON, and the script shows that only as text. */

@@ -35,17 +35,27 @@ export const EXAMPLES: Record<string, Exercise> = {
   },
 };
 
+export const listsOf = ({ table, inTlb }: Exercise): { table?: string; inTlb?: string } => ({
+  table: table.trim() || undefined,
+  inTlb: inTlb.trim() || undefined,
+});
+
+const SHEETS = ['exercise', 'key'] as const;
+
 export interface Place {
   exercise: Exercise;
   /** How many accesses are done; Infinity for all. */
   step: number;
   /** The index of the policy whose tables are shown. */
   shown: number;
+  /** A sheet to print or share, in place of the playground. */
+  sheet?: (typeof SHEETS)[number];
 }
 
 /** Every field is written, so that a link does not depend on the defaults. */
-export function hashOf({ exercise, step, shown }: Place): string {
-  const query = new URLSearchParams(exercise);
+export function hashOf({ exercise, step, shown, sheet }: Place): string {
+  // The sheet comes first, so that a link that is cut short does not show the answers.
+  const query = new URLSearchParams({ ...(sheet && { sheet }), ...exercise });
   if (Number.isFinite(step)) query.set('step', String(step));
   if (shown > 0) query.set('shown', String(shown));
   return `#${query}`;
@@ -57,5 +67,6 @@ export function placeOf(hash: string): Place {
   for (const field of FIELDS) exercise[field] = query.get(field) ?? BELADY[field];
   const count = (name: string, otherwise: number): number =>
     /^\d+$/.test(query.get(name) ?? '') ? Number(query.get(name)) : otherwise;
-  return { exercise, step: count('step', Number.POSITIVE_INFINITY), shown: count('shown', 0) };
+  const sheet = SHEETS.find((name) => name === query.get('sheet'));
+  return { exercise, sheet, step: count('step', Number.POSITIVE_INFINITY), shown: count('shown', 0) };
 }

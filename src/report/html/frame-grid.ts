@@ -2,7 +2,8 @@ import type { Step } from '../../inspect/steps.js';
 
 const KIND_SUFFIXES = { read: '', write: ':w', fetch: ':x' };
 /** Past this many, frames that are never used are left out. */
-const FRAMES_ALWAYS_SHOWN = 8;
+export const FRAMES_ALWAYS_SHOWN = 8;
+export const OUTCOME_MARKS = { hit: '', fault: 'F', invalid: '!' };
 
 export interface GridColumn {
   page: string;

@@ -13,7 +13,7 @@ import { shellCommand } from '../../support/shell.js';
 import { formatCount, parseCount, parseNanoseconds, plural } from '../../support/units.js';
 import { READ } from '../../trace/model.js';
 import { listOnOneLine, traceOfRefs } from '../../trace/refs.js';
-import type { Exercise } from './exercise.js';
+import { type Exercise, listsOf } from './exercise.js';
 import { type FrameGrid, frameGrid } from './frame-grid.js';
 
 /** All is worked out again at each key, and must stay readable. */
@@ -40,6 +40,8 @@ export interface Solution {
   curvesAreWhole: boolean;
   settings: Settings;
   times: { memory: number; tlb: number; fault: number };
+  /** The base in which the addresses were typed. */
+  radix: number;
   notes: string[];
 }
 
@@ -134,7 +136,7 @@ export async function solve(exercise: Exercise): Promise<Solution> {
   const policies = exercise.policies.split(/[\s,]+/).filter(Boolean);
   if (policies.length === 0) throw new MmulabError('--policy names none; try fifo, lru or opt');
   checkRoom('--policy', policies.length, 'policies');
-  const lists = { table: exercise.table.trim() || undefined, inTlb: exercise.inTlb.trim() || undefined };
+  const lists = listsOf(exercise);
   const given = parseGivenState(lists);
   const notes: string[] = [];
   const { refs } = exercise;
@@ -162,5 +164,12 @@ export async function solve(exercise: Exercise): Promise<Solution> {
     notes.push(
       `The page table cannot reach ${plural(invalid, 'access', 'accesses')}, counted as invalid: ${WIDEN_LAYOUT}`,
     );
-  return { runs, curvesAreWhole: list.batch.footprint <= MOST.frames, settings, times, notes };
+  return {
+    runs,
+    curvesAreWhole: list.batch.footprint <= MOST.frames,
+    settings,
+    times,
+    radix: list.trace.radix ?? 16,
+    notes,
+  };
 }

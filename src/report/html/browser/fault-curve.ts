@@ -29,7 +29,7 @@ function chartOf(curves: number[][]): Element {
   const x = (frames: number): number => LEFT + ((frames - 1) / (count - 1)) * (WIDTH - LEFT - RIGHT);
   const y = (faults: number): number => HEIGHT - BOTTOM - (faults / (ticks * tick)) * (HEIGHT - TOP - BOTTOM);
   const text = (words: string | number, left: number, top: number, more = {}): Element =>
-    shape('text', { x: left, y: top, 'text-anchor': 'middle', 'font-size': 12, ...more }, String(words));
+    shape('text', { x: left, y: top, 'text-anchor': 'middle', 'font-size': 13, ...more }, String(words));
   return shape(
     'svg',
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, class: 'curve', role: 'img', 'aria-label': 'Faults against frames' },

@@ -1,10 +1,9 @@
 import { plural } from '../../../support/units.js';
-import type { FrameGrid, GridColumn } from '../frame-grid.js';
+import { type FrameGrid, type GridColumn, OUTCOME_MARKS } from '../frame-grid.js';
 import { element, scroller } from './dom.js';
 
 /** A longer trace is shown a stretch at a time. */
 const MOST_COLUMNS = 200;
-const MARKS = { hit: '', fault: 'F', invalid: '!' };
 const SIGNS = {
   '*': '* is dirty',
   '+': '+ is referenced',
@@ -14,12 +13,15 @@ const SIGNS = {
 };
 
 /** Explains only the signs that the grids use. */
-export function gridLegend(grids: FrameGrid[]): string {
+export function signsIn(grids: FrameGrid[]): string[] {
   const text = grids
-    .flatMap(({ columns }) => columns.map(({ cells, outcome }) => cells.join('') + MARKS[outcome]))
+    .flatMap(({ columns }) => columns.map(({ cells, outcome }) => cells.join('') + OUTCOME_MARKS[outcome]))
     .join('');
-  const signs = Object.entries(SIGNS).flatMap(([sign, meaning]) => (text.includes(sign) ? [meaning] : []));
-  return `${['Orange was loaded by a fault (F)', 'blue is a hit', ...signs].join('; ')}.`;
+  return Object.entries(SIGNS).flatMap(([sign, meaning]) => (text.includes(sign) ? [meaning] : []));
+}
+
+export function gridLegend(grids: FrameGrid[]): string {
+  return `${['Orange was loaded by a fault (F)', 'blue is a hit', ...signsIn(grids)].join('; ')}.`;
 }
 
 /** The grid after `done` accesses. Later columns show only their page, so that a student can work them out. */
@@ -50,13 +52,29 @@ export function gridSection({ policy, frames, columns }: FrameGrid, done: number
     ...frames.map((frame, index) =>
       row(`Frame ${frame}`, ({ cells, used, outcome }) => [cells[index], used === index ? `held ${outcome}` : 'held']),
     ),
-    row('Fault', ({ outcome }) => [MARKS[outcome]]),
+    row('Fault', ({ outcome }) => [OUTCOME_MARKS[outcome]]),
     row('Evicted', ({ victims }) => [victims]),
     row('Total', ({ faultsSoFar }) => [String(faultsSoFar)]),
   );
   const invalid = columns.slice(0, done).filter(({ outcome }) => outcome === 'invalid').length;
   const title = `${policy}: ${plural(columns[done - 1]?.faultsSoFar ?? 0, 'fault')} in ${plural(done, 'access', 'accesses')}${invalid > 0 ? `, ${invalid} invalid` : ''}`;
-  return element('section', {}, element('h2', {}, title), scroller(title, table));
+  const box = scroller(title, table);
+  box.onscroll = () => sayWhatIsHidden(box);
+  return element('section', {}, element('h2', {}, title), box, element('p', { className: 'note cue' }));
+}
+
+/** The row names stay put, so nothing else shows that columns have slid under them. */
+function sayWhatIsHidden(box: Element): void {
+  const [names, ...columns] = Array.from(box.querySelectorAll('tr:first-child th'), (cell) =>
+    cell.getBoundingClientRect(),
+  );
+  const { right } = box.getBoundingClientRect();
+  const earlier = columns.filter((column) => column.left < names.right - 1).length;
+  const later = columns.filter((column) => column.right > right + 1).length;
+  const sides = [earlier > 0 && `← ${earlier} earlier`, later > 0 && `${later} later →`].filter(Boolean);
+  box.nextElementSibling?.replaceChildren(
+    sides.length > 0 ? `Scroll sideways for more accesses: ${sides.join(', ')}` : '',
+  );
 }
 
 /** Scrolls each grid sideways to the current access, and leaves the page where it is. */
@@ -65,4 +83,5 @@ export function revealCurrent(): void {
     const box = cell.closest('.scroll');
     if (box) box.scrollLeft = cell.offsetLeft + 2 * cell.offsetWidth - box.clientWidth;
   }
+  for (const grid of Array.from(document.querySelectorAll('.frame-grid'))) sayWhatIsHidden(grid.parentElement ?? grid);
 }

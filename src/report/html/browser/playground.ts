@@ -8,16 +8,19 @@ import { element, stateSections } from './dom.js';
 import { exerciseForm, inFormWords } from './exercise-form.js';
 import { curveSection } from './fault-curve.js';
 import { gridLegend, gridSection, revealCurrent } from './grid.js';
+import { pageLink } from './link.js';
+import { sheetView } from './sheet-view.js';
 import { stepper } from './stepper.js';
 
-const TITLE = 'Paging playground';
+const TITLES = { playground: 'Paging playground', exercise: 'Paging exercise', key: 'Paging exercise: answer key' };
 const ALL = Number.POSITIVE_INFINITY;
+const link = pageLink();
 let place = placeOf(location.hash);
 let solution: Solution | undefined;
 
 const form = exerciseForm((field, value) => {
   place = { ...place, exercise: { ...place.exercise, [field]: value } };
-  saveLink();
+  link.keep(hashOf(place));
   void workOut();
 });
 const position = stepper(0, (step) => move({ step: step === solution?.runs[0].steps.length ? ALL : step }));
@@ -31,6 +34,12 @@ const address = element('div', { id: 'address', className: 'grid small' });
 const tables = element('div', { className: 'grid small' });
 const totals = element('div', { className: 'grid' });
 const command = element('code', {});
+const sheetButton = (sheet: Place['sheet'], name: string): HTMLElement =>
+  element(
+    'button',
+    { onclick: () => link.open(hashOf({ exercise: place.exercise, sheet, step: ALL, shown: 0 })) },
+    name,
+  );
 const results = element(
   'div',
   {},
@@ -49,15 +58,26 @@ const results = element(
     element('p', { className: 'note' }, 'The same counts on the command line:'),
     command,
   ),
+  element('h2', { className: 'part' }, 'For a class'),
+  element(
+    'p',
+    {},
+    'The exercise sheet has the question and blank tables. Print it, or share its link, which shows no answers.',
+  ),
+  element(
+    'div',
+    { className: 'controls' },
+    sheetButton('exercise', 'Exercise sheet'),
+    sheetButton('key', 'Answer key'),
+  ),
 );
-
-function saveLink(): void {
-  history.replaceState(null, '', hashOf(place));
-}
+const heading = element('h1', {});
+const main = element('main', {});
 
 function move(change: Partial<Place>): void {
+  if (place.sheet) return;
   place = { ...place, ...change };
-  saveLink();
+  link.keep(hashOf(place));
   draw();
 }
 
@@ -92,27 +112,21 @@ async function workOut(): Promise<void> {
     solution = undefined;
     problem.textContent = inFormWords(messageOf(error));
   }
+  if (place.sheet) {
+    if (solution) main.replaceChildren(...sheetView(place.exercise, solution, place.sheet === 'key'));
+    return;
+  }
   results.hidden = !solution;
   notes.textContent = solution?.notes.map(inFormWords).join('. ') ?? '';
   chooser.replaceChildren(...(solution?.runs ?? []).map(({ report }) => element('option', {}, report.config.policy)));
   draw();
 }
 
-function openLink(): void {
-  place = placeOf(location.hash);
-  form.fill(place.exercise);
-  // A link to the start is an exercise, so its answers begin folded.
-  results.querySelector('#answers')?.toggleAttribute('open', place.step > 0);
-  void workOut();
-}
-
-document.title = TITLE;
-document.body.append(
-  element('h1', {}, TITLE),
+const playground = [
   element(
     'p',
     {},
-    "Change anything, then step with the buttons or the arrow keys. The page's link holds it all: copy it to share.",
+    "Change anything, then step with the buttons or the arrow keys. The page's link holds it all, answers too. To set an exercise, see “For a class” below.",
   ),
   element(
     'div',
@@ -126,6 +140,24 @@ document.body.append(
   problem,
   notes,
   results,
-);
+];
+
+function openLink(): void {
+  const before = place.sheet;
+  place = placeOf(location.hash);
+  solution = undefined;
+  document.title = TITLES[place.sheet ?? 'playground'];
+  heading.textContent = document.title;
+  main.className = place.sheet ? 'sheet' : '';
+  if (place.sheet) main.replaceChildren(problem);
+  else if (!main.contains(results)) main.replaceChildren(...playground);
+  if (place.sheet && place.sheet !== before) scrollTo(0, 0);
+  form.fill(place.exercise);
+  // Whoever is part of the way through may still be working the totals out.
+  results.querySelector('#answers')?.toggleAttribute('open', place.step === ALL);
+  void workOut();
+}
+
+document.body.append(heading, main);
 window.addEventListener('hashchange', openLink);
 openLink();
