@@ -133,6 +133,7 @@ export class FaultLoop {
     words[page] |= (frame << FRAME_SHIFT) | PRESENT | ACCESSED | (kind & DIRTY);
     memory.pageIn[frame] = page + 1;
     policy.load(frame, page + FIRST_DATA_PAGE, time);
+    this.processor.noteFrames(time);
   };
 
   private replace(page: Page, time: number): number {

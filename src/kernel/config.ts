@@ -24,6 +24,8 @@ export interface KernelConfig {
   standby: number;
   quotas?: Quota[];
   isLinuxOwn: boolean;
+  /** The policy gives up pages while frames are free. */
+  trims: boolean;
   createPolicy(bits: FrameBits): Policy;
   pageBits: number;
   backing: Backing;

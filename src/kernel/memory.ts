@@ -31,6 +31,8 @@ export class Memory {
   peakWithOverhead = 0;
   /** The mapping of the fault that is being served. */
   faulting?: Mapping;
+  /** The pool of the access that is being served, if its policy trims. */
+  private trimming?: Pool;
   private reserved = 0;
   private lastLoad = 0;
   private readonly standbyLimit: number;
@@ -115,6 +117,7 @@ export class Memory {
     const pool = this.poolFor(account.pid);
     const own = dataPages.frameOf(dataPage);
     if (own !== NONE) this.standby.remove(own);
+    if (pool === this.trimming) this.trim(pool, time, true);
     if (this.overhead) this.makeRoomBeside(this.overhead, pool, dataPage, time);
     else if (pool.vacant.isEmpty) this.evictOne(pool, dataPage, time);
     if (own !== NONE) {
@@ -234,6 +237,24 @@ export class Memory {
     for (const { policy } of this.pools) policy.tick?.(time);
     this.victims.giveBack(this.lastLoad);
     this.writeReason = STALLED;
+  }
+
+  /** These two enclose each access under a policy that trims. */
+  beginAccess(pid: number): void {
+    this.trimming = this.poolFor(pid);
+  }
+
+  endAccess(time: number): void {
+    const pool = this.trimming;
+    if (!pool) return;
+    this.trimming = undefined;
+    this.trim(pool, time, false);
+    pool.virtualTime++;
+  }
+
+  private trim(pool: Pool, time: number, isLoading: boolean): void {
+    pool.policy.trim?.(time, isLoading);
+    this.victims.giveBack(time);
   }
 
   /** Frames that hold a data page, standby included. */

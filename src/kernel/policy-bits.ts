@@ -2,6 +2,7 @@ import type { FrameBits, KernelView, Policy } from '../policies/policy.js';
 import type { Parts } from './parts.js';
 import type { Pool } from './pool.js';
 import { ResizedPolicy } from './resizing/resized-policy.js';
+import { inVirtualTime } from './virtual-time.js';
 
 /** Makes a pool's policy, and what it may ask of its frames. */
 export function policyFor(
@@ -28,6 +29,7 @@ export function policyFor(
     },
     kernel,
   };
+  if (config.trims) return inVirtualTime(config.createPolicy(bits), pool);
   if (!memory.overhead || config.isLinuxOwn) return config.createPolicy(bits);
   return new ResizedPolicy(bits, () => pool.room, config.createPolicy, ledger);
 }

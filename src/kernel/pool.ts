@@ -16,6 +16,8 @@ export class NotResident extends Error {
  */
 export class Pool {
   policy!: Policy;
+  /** The accesses that its processes have finished. Counted only for a policy that trims. */
+  virtualTime = 0;
   readonly vacant: IndexQueue;
   /** The indices that page tables and zram have taken. */
   private readonly reserved = new Set<PoolIndex>();

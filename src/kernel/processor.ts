@@ -12,6 +12,8 @@ export interface Processor extends AccessLoop {
   time: number;
   /** An access that its entry permits. The policy is not told. */
   translate(page: Page, kind: number, time: number): void;
+  /** Must follow an access that may have changed the number of frames in use, unless `fault` served it. */
+  noteFrames(time: number): void;
   /** Any other access. False if it is invalid. */
   fault(page: Page, kind: number, time: number): boolean;
 }

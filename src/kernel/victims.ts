@@ -25,7 +25,7 @@ export class Victims {
   choose(pool: Pool, incoming: DataPage, time: number): Frame {
     for (let left = pool.size, last = NONE; left > 0; left--) {
       const index = pool.policy.victim(incoming, time);
-      if (this.refused.length > 0) this.giveBack(time);
+      this.giveBack(time);
       if (index === NONE && !pool.vacant.isEmpty) return NONE;
       if (index === NONE && pool.keepsLockedPagesApart) break;
       if (this.isEvictable(pool.residentAt(index))) return pool.frameAt(index);
@@ -44,6 +44,7 @@ export class Victims {
   }
 
   giveBack(time: number): void {
+    if (this.refused.length === 0) return;
     for (const { pool, index } of this.refused.splice(0))
       pool.policy.load(index, this.frames.dataPageOf(pool.frameAt(index)), time);
   }

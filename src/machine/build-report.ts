@@ -141,6 +141,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
     faultRate: ratio(faults.total, accesses.total),
     utilization: Math.max(memory.peakInUse, memory.peakWithOverhead) / config.frames,
     peakFrames: memory.peakInUse,
+    meanFrames: ratio(simulation.frameAccesses, accesses.total),
     accesses,
     faults,
     evictions: ledger.evictions,

@@ -4,6 +4,7 @@ import { UNMAPPED } from '../kernel/ledger.js';
 import type { Processor } from '../kernel/processor.js';
 import { unlistedPage } from '../trace/map-codes.js';
 import { type Codes, FETCH, KIND_BITS, KIND_MASK } from '../trace/model.js';
+import type { FrameMeter } from './frame-meter.js';
 
 /** Takes each access through the MMU, the fault handler and the policy. It defines what a replay counts. */
 export class PlainLoop implements Processor {
@@ -11,12 +12,15 @@ export class PlainLoop implements Processor {
   /** The cause of the invalid access at which `run` returned early. */
   invalidCause = UNMAPPED;
   private readonly entries: Entries;
+  private readonly trims: boolean;
 
   constructor(
-    private readonly kernel: Pick<Kernel, 'mmu' | 'pages' | 'memory' | 'faults' | 'calls'>,
+    private readonly kernel: Pick<Kernel, 'config' | 'mmu' | 'pages' | 'memory' | 'faults' | 'calls'>,
     private readonly tellsHits: boolean,
+    private readonly meter: FrameMeter,
   ) {
     this.entries = kernel.mmu.entries;
+    this.trims = kernel.config.trims;
   }
 
   readonly run = (codes: Codes, from: number, to: number, time: number): number => {
@@ -24,10 +28,13 @@ export class PlainLoop implements Processor {
       const page = codes[at] >>> KIND_BITS;
       const kind = codes[at] & KIND_MASK;
       const now = time + (at - from);
-      if (this.entries.permits(page, kind)) {
+      if (!this.entries.permits(page, kind)) {
+        if (!this.fault(page, kind, now)) return at;
+      } else if (this.trims) this.hitAndTrim(page, kind, now);
+      else {
         this.translate(page, kind, now);
         if (this.tellsHits) this.kernel.memory.touch(page, now);
-      } else if (!this.fault(page, kind, now)) return at;
+      }
     }
     return to;
   };
@@ -37,12 +44,31 @@ export class PlainLoop implements Processor {
     this.kernel.mmu.translate(page, kind);
   }
 
+  noteFrames(time: number): void {
+    this.meter.noteAccess(time);
+  }
+
+  /** The MMU comes last, as trimming may find swap full, and then the access is not counted. */
+  private hitAndTrim(page: number, kind: number, time: number): void {
+    const { mmu, memory, calls } = this.kernel;
+    this.time = time;
+    memory.beginAccess(calls.running);
+    memory.touch(page, time);
+    memory.endAccess(time);
+    calls.endOperation();
+    this.noteFrames(time);
+    mmu.translate(page, kind);
+  }
+
   readonly fault = (page: number, kind: number, time: number): boolean => {
-    const { mmu, pages, faults, calls } = this.kernel;
+    const { mmu, pages, memory, faults, calls } = this.kernel;
     if (page >= pages.count || kind > FETCH) throw unlistedPage();
     this.time = time;
+    if (this.trims) memory.beginAccess(calls.running);
     const cause = faults.handle(page, kind, time);
+    if (this.trims) memory.endAccess(time);
     calls.endOperation();
+    this.noteFrames(time);
     if (cause < UNMAPPED) mmu.translateAfterFault(page, kind);
     else {
       mmu.countInvalid(kind);

@@ -56,6 +56,7 @@ export function withoutUnknowns(report: Report): Report {
   const { total, read, write, fetch } = report.accesses;
   const unknowns = {
     accesses: { total, read: known(read), write: known(write), fetch: known(fetch) },
+    meanFrames: isExactWhenReduced(report.config) ? report.meanFrames : null,
     tlb: null,
     walks: null,
     time: { ...report.time, totalNs: null, perAccessNs: null, tlbNs: null, walkNs: null },

@@ -96,8 +96,8 @@ async function resolveFrames(
   const needed = canOutgrowFootprint(settings, survey)
     ? await framesForAll(workload, settings, survey.footprint, hooks)
     : survey.footprint;
-  // The cleaner, or a user's policy, may copy every page to zram without evicting any.
-  const forZram = zramRatio && (cleaner || policy.isCustom) ? Math.ceil(needed / zramRatio) : 0;
+  // The cleaner, trimming or a user's policy may copy every page to zram while frames are free.
+  const forZram = zramRatio && (cleaner || policy.trims || policy.isCustom) ? Math.ceil(needed / zramRatio) : 0;
   return needed + forZram + standby;
 }
 

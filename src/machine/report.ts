@@ -69,6 +69,8 @@ export interface Report {
   utilization: number;
   /** The most frames that held pages at once. */
   peakFrames: number;
+  /** The frames that held pages after each access, on average. Null for a reduced trace whose counts are not exact. */
+  meanFrames: number | null;
   accesses: { total: number; read: number; write: number; fetch: number };
   faults: FaultCounts;
   evictions: number;

@@ -29,6 +29,7 @@ import {
   type TraceEvent,
 } from '../trace/model.js';
 import { keptBefore, originalPlaceOf } from '../trace/original-places.js';
+import { FrameMeter } from './frame-meter.js';
 import { PageIds } from './page-ids.js';
 import { PlainLoop } from './plain-loop.js';
 import { policyMaker } from './policy-maker.js';
@@ -88,6 +89,7 @@ export class Simulation {
   /** Each hears of an event before it is applied. */
   readonly eventObservers: ((event: TraceEvent) => void)[] = [];
   private readonly plain: PlainLoop;
+  private readonly frameMeter: FrameMeter;
   private readonly shortcuts?: Shortcuts;
   private readonly dead = new Set<number>();
   private readonly tickInterval: number;
@@ -114,17 +116,19 @@ export class Simulation {
     const mmu = new Mmu(settings, this.pages, framesWithZeroPage, () =>
       this.offsetAt(this.plain.time - this.firstTime),
     );
-    const shortcuts = config.isPlain ? undefined : new Shortcuts();
+    const shortcuts = config.isPlain || policy.trims ? undefined : new Shortcuts();
+    const { isLinuxOwn, trims } = policy;
     const createPolicy = policyMaker(config, shortcuts);
     this.kernel = createKernel(
-      { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn: policy.isLinuxOwn },
+      { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn, trims },
       settings.system,
       this.pages,
       mmu,
     );
     this.isWarmingUp = settings.window.warmup > 0;
     this.calls = this.kernel.calls;
-    this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs));
+    this.frameMeter = new FrameMeter(this.kernel.memory.freeFrames, (time) => this.originalTimeOf(time) - this.skipped);
+    this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs), this.frameMeter);
     this.shortcuts = shortcuts;
     const needs = config.tellsEveryHit && hearsOfHits(policy.needs) ? 'accesses' : policy.needs;
     shortcuts?.attach(this.kernel, this.plain, needs, settings);
@@ -192,6 +196,11 @@ export class Simulation {
   /** Grows with each page that is loaded or evicted, which is where a policy spends its time. */
   get work(): number {
     return this.kernel.ledger.evictions + this.kernel.memory.peakInUse;
+  }
+
+  /** The frames in use after each counted access, added up. */
+  get frameAccesses(): number {
+    return this.frameMeter.sumOver(this.position - this.skipped);
   }
 
   /** During an access, its number; at any other time, that of the last one done. */
@@ -287,6 +296,8 @@ export class Simulation {
       } else {
         const [page, kind] = [codes[from] >> KIND_BITS, codes[from] & KIND_MASK];
         this.calls.scheduler?.run(this.calls.running);
+        // Events and ticks may have changed the frames in use.
+        this.frameMeter.noteAfter(this.position - this.skipped);
         watcher?.before?.(page, kind);
         const stop = loop.run(codes, from, to, this.firstTime + from);
         watcher?.after(page, kind);
@@ -351,6 +362,7 @@ export class Simulation {
     this.accessesByPid.clear();
     this.invalidAccesses = [];
     this.skipped = 0;
+    this.frameMeter.restart(this.position);
   }
 
   private addTotals({ read, write, fetch, storedBytes }: AccessTotals, sign: 1 | -1): void {

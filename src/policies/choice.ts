@@ -11,6 +11,7 @@ export interface PolicyChoice {
   needs: Needs;
   isCustom: boolean;
   isLinuxOwn: boolean;
+  trims: boolean;
   needsFullTrace: boolean;
   options: Record<string, number | string>;
   create(frames: Frames): Policy;
@@ -56,6 +57,7 @@ export function chooseOptions(definition: PolicyDefinition, items: string[] = []
     options,
     isCustom: false,
     isLinuxOwn: definition.isLinuxOwn ?? false,
+    trims: definition.trims ?? false,
     needsFullTrace: needs === 'accesses' || (definition.evictsNewest ?? false),
     create: (frames) => definition.create(frames, options as Record<string, string>),
   };

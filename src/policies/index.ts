@@ -23,6 +23,7 @@ import { mru } from './mru.js';
 import { nfu } from './nfu.js';
 import { nru } from './nru.js';
 import { opt } from './opt.js';
+import { pff } from './pff.js';
 import type { PolicyDefinition } from './policy.js';
 import { random } from './random.js';
 import { s3fifo } from './s3fifo.js';
@@ -31,6 +32,7 @@ import { sieve } from './sieve.js';
 import { slru } from './slru.js';
 import { wTinyLfu } from './w-tinylfu.js';
 import { windows } from './windows.js';
+import { ws } from './ws.js';
 import { wsclock } from './wsclock.js';
 
 export const POLICIES: readonly PolicyDefinition[] = [
@@ -52,6 +54,8 @@ export const POLICIES: readonly PolicyDefinition[] = [
   nfu,
   aging,
   wsclock,
+  ws,
+  pff,
   lruK,
   slru,
   twoQueues,

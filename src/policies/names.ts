@@ -8,6 +8,8 @@ const ALIASES: Record<string, readonly string[]> = {
   opt: ['optimal', 'belady', 'min'],
   'second-chance': ['secondchance'],
   aging: ['ageing'],
+  ws: ['working-set'],
+  pff: ['page-fault-frequency'],
   'lru-k': ['lru-2'],
   slru: ['segmented-lru'],
   '2q': ['twoq'],
@@ -24,6 +26,9 @@ export function policyNamed(given: string): PolicyDefinition | undefined {
   const letters = lettersOf(given);
   return POLICIES.find(({ name }) => [name, ...aliasesOf(name)].some((known) => lettersOf(known) === letters));
 }
+
+/** Whether the policy of a report gives up pages while frames are free, so that its memory has no fixed size. */
+export const trimsMemory = (label: string): boolean => policyNamed(label.split(':')[0])?.trims ?? false;
 
 /** Respells `NAME[:key=value]...`, so that a policy is one entry of a list under any of its names. Paths stay as they are. */
 export function withMainName(spec: string): string {

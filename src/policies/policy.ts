@@ -132,6 +132,11 @@ export interface Policy {
   describe?(frame: number): string;
   hand?(): number;
   status?(): string;
+  /**
+   * @internal For one that `trims`: it may evict now. Called once an access has used its page, and also, with `isLoading`,
+   * before a fault takes a frame.
+   */
+  trim?(time: number, isLoading: boolean): void;
   /** @internal For one that only counts: stands for so many calls of `touch`, and is called as under `order`. */
   touchMany?(frame: number, hits: number): void;
   /** @internal For Linux's own: a `read` call used the page. Any other policy hears of a hit. */
@@ -173,6 +178,11 @@ export interface PolicyDefinition<Options extends Record<string, PolicyOption> =
   isLinuxOwn?: boolean;
   /** @internal It evicts pages that were just used, so a reduced trace would hide most of its faults. */
   evictsNewest?: boolean;
+  /**
+   * @internal It gives up pages while frames are free, even at a hit, so it takes the plain loop. Its time counts only the
+   * accesses of the processes that it serves. It must be able to choose a victim while frames are empty.
+   */
+  trims?: boolean;
   create(frames: Frames, options: OptionValues<Options>): Policy;
 }
 

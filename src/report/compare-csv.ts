@@ -2,7 +2,7 @@ import { settingOf } from '../study/sweep/analysis.js';
 import { isAlwaysNamed } from '../study/sweep/dimensions.js';
 import { memoryOf, type Run } from '../study/sweep/factors.js';
 import type { Layout } from '../study/sweep/layout.js';
-import { bearsOn, shootdownsOf } from './compare-metrics.js';
+import { bearsOn, hasTrimming, shootdownsOf } from './compare-metrics.js';
 import { type Cell, renderCsv } from './csv.js';
 
 function commonCells({ report }: Run): Record<string, Cell> {
@@ -37,6 +37,7 @@ export function comparisonCsv(layout: Layout): string {
   const added = varying.filter((dimension) => !isAlwaysNamed(dimension));
   const names = new Map(runs.map(({ job, report }) => [job.options.policy, report.config.policy]));
   const namesClash = new Set(names.values()).size < names.size;
+  const showsMean = hasTrimming(layout);
   return renderCsv(
     runs.map((run) => {
       const [setting, memory] = [settingOf(run, varying), memoryOf(run.job)];
@@ -45,6 +46,7 @@ export function comparisonCsv(layout: Layout): string {
         ...(memory !== undefined && { memory }),
         ...Object.fromEntries(added.map(({ key }) => [key, setting[key] ?? null])),
         ...(namesClash && { policyGiven: run.job.options.policy }),
+        ...(showsMean && { meanFrames: run.report.meanFrames ?? null }),
         ...(bearsOn(layout, 'peakMemory') && { peakFrames: run.report.peakFrames ?? null }),
         ...(bearsOn(layout, 'shootdowns') && { shootdowns: shootdownsOf(run.report) ?? null }),
       };

@@ -1,6 +1,7 @@
 import { systemNamed } from '../kernel/kernel.js';
 import type { Topic } from '../machine/option-table.js';
 import type { Report } from '../machine/report.js';
+import { trimsMemory } from '../policies/names.js';
 import type { Layout } from '../study/sweep/layout.js';
 import { formatCount, formatSize, formatTime } from '../support/units.js';
 import { knownTimeOf } from './words.js';
@@ -26,6 +27,7 @@ const WRITE_BACKS = count('Write-backs', ({ writeBacks }) => writeBacks.total);
 const TLB_MISSES = count('TLB misses', ({ tlb }) => tlb?.misses);
 const ENTRY_READS = count('Entries read', ({ walks }) => walks?.entryReads);
 const SHOOTDOWNS = count('TLB shootdowns', shootdownsOf);
+const MEAN_FRAMES = count('Mean frames', ({ meanFrames }) => meanFrames ?? undefined);
 const PEAK_MEMORY: Metric = {
   name: 'Peak memory',
   of: ({ peakFrames, config }) => (peakFrames === undefined ? undefined : peakFrames * config.pageSize),
@@ -42,6 +44,8 @@ const TIME: Metric = {
 export const bearsOn = ({ varying }: Layout, topic: Topic): boolean =>
   varying.some(({ shows }) => shows?.includes(topic));
 
+export const hasTrimming = ({ runs }: Layout): boolean => runs.some(({ report }) => trimsMemory(report.config.policy));
+
 /** Faults, and whatever else the sweep can have changed. */
 export function metricsOf(layout: Layout): Metric[] {
   const reports = layout.runs.map(({ report }) => report);
@@ -49,6 +53,7 @@ export function metricsOf(layout: Layout): Metric[] {
     FAULTS,
     reports.some(({ config }) => systemNamed(config.os).hasPageCache) && MAJOR_FAULTS,
     reports.some(WRITE_BACKS.of) && WRITE_BACKS,
+    hasTrimming(layout) && MEAN_FRAMES,
     bearsOn(layout, 'peakMemory') && PEAK_MEMORY,
     ...(bearsOn(layout, 'translation') ? [TLB_MISSES, ENTRY_READS] : []),
     bearsOn(layout, 'shootdowns') && SHOOTDOWNS,

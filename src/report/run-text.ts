@@ -16,7 +16,15 @@ import {
 import { type BlameTable, blameTables, LINE_HEADING } from './blame.js';
 import { alignColumns, indent, paragraphs } from './table.js';
 import { translationRows } from './translation-rows.js';
-import { CAUSE_WORDS, describeMachine, describeStop, knownTimeOf, listOf, timePartsOf } from './words.js';
+import {
+  CAUSE_WORDS,
+  describeMachine,
+  describeStop,
+  knownTimeOf,
+  listOf,
+  meanFramesSuffix,
+  timePartsOf,
+} from './words.js';
 
 const ROWS_SHOWN = 8;
 const [SHORTEST_NAME, LONGEST_NAME] = [12, 30];
@@ -95,7 +103,7 @@ function countRows(report: Report): string[][] {
     [
       'Pages',
       report.footprint,
-      `${formatSize(report.footprint * config.pageSize)}; at most ${formatSize(report.peakFrames * config.pageSize)} in memory, ${formatPercent(report.utilization)} of it`,
+      `${formatSize(report.footprint * config.pageSize)}; at most ${formatSize(report.peakFrames * config.pageSize)} in memory, ${formatPercent(report.utilization)} of it${meanFramesSuffix(report)}`,
     ],
     ['Faults', faults.total, `${formatPercent(report.faultRate)} of accesses`],
     ['  minor', faults.minor, causesOf('minor')],

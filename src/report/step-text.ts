@@ -3,7 +3,7 @@ import type { Report } from '../machine/report.js';
 import { formatPercent, plural, printable } from '../support/units.js';
 import { inBands, indent, paragraphs, wrapText } from './table.js';
 import { tlbTrafficSuffix } from './translation-rows.js';
-import { describeMachine, describeStop } from './words.js';
+import { describeMachine, describeStop, meanFramesSuffix } from './words.js';
 
 const KIND_SUFFIXES = { read: '', write: ':w', fetch: ':x' };
 const FAULT_MARKS = { minor: 'm', major: 'M', invalid: '!' };
@@ -82,7 +82,7 @@ export function renderSteps(report: Report, steps: Step[], showsBits: boolean, w
     wrapText(legend.join(', '), width),
     reasonLines(steps, width),
     wrapText(
-      `${summary}, ${plural(evictions, 'eviction')}, ${plural(writeBacks.total, 'write-back')}${tlbTrafficSuffix(report)}`,
+      `${summary}, ${plural(evictions, 'eviction')}, ${plural(writeBacks.total, 'write-back')}${tlbTrafficSuffix(report)}${meanFramesSuffix(report)}`,
       width,
     ),
     describeStop(report),

@@ -2,6 +2,7 @@ import { systemNamed } from '../kernel/kernel.js';
 import type { FaultCause } from '../kernel/ledger.js';
 import type { Report, TraceName } from '../machine/report.js';
 import { placeAndReasonOf } from '../machine/stops.js';
+import { trimsMemory } from '../policies/names.js';
 import { sum } from '../support/arrays.js';
 import { formatCount, formatSize, plural, printable } from '../support/units.js';
 import { describePhase } from '../trace/phase.js';
@@ -103,4 +104,9 @@ export function listOf(parts: [number, string][]): string {
     .filter(([count]) => count > 0)
     .map(([count, words]) => `${formatCount(count)} ${words}`)
     .join(', ');
+}
+
+/** Said only of a policy whose memory has no fixed size. */
+export function meanFramesSuffix({ config, meanFrames }: Report): string {
+  return trimsMemory(config.policy) && meanFrames !== null ? `; ${meanFrames.toFixed(1)} frames on average` : '';
 }

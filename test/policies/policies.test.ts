@@ -21,7 +21,12 @@ describe('each policy equals a naive version of itself', () => {
         const attach = ({ kernel, pages }) =>
           void kernel.ledger.observers.push({ eviction: (page) => victims.push(pages.low[page]) });
         const { report } = await replayItems(accesses, { policy, frames, tlb }, { capacity: 37, attach });
-        const found = { victims, faults: report.faults.total, writeBacks: report.writeBacks.total };
+        const found = {
+          victims,
+          faults: report.faults.total,
+          writeBacks: report.writeBacks.total,
+          meanFrames: report.meanFrames,
+        };
         expect(found).toEqual(simulate(NAIVE[policy], accesses, frames));
       }),
     ),

@@ -80,6 +80,23 @@ const alternating = (fifoTurn) => () => {
   };
 };
 
+const workingSet = (window) => (world) => ({
+  victim: stalest,
+  isKept: ({ page }, time) => world.pages.slice(Math.max(time - window + 1, 0), time + 1).includes(page),
+});
+
+const faultFrequency = (interval) => (world) => {
+  let lastFault = 0;
+  return {
+    victim: stalest,
+    load(_held, time) {
+      lastFault = time;
+    },
+    isKept: ({ page }, time, isHit) =>
+      isHit || time - lastFault <= interval || world.pages.slice(lastFault, time).includes(page),
+  };
+};
+
 export const NAIVE = {
   ...MORE_NAIVE,
   fifo: () => ({ victim: oldest }),
@@ -98,6 +115,8 @@ export const NAIVE = {
   mfu: byCount(-1, 'oldest'),
   'mfu:tie=lru': byCount(-1, 'lru'),
   'mfu:tie=frame': byCount(-1, 'frame'),
+  ...Object.fromEntries([1, 4, 15].map((window) => [`ws:window=${window}`, workingSet(window)])),
+  ...Object.fromEntries([0, 1, 3].map((interval) => [`pff:interval=${interval}`, faultFrequency(interval)])),
   opt: optimal('lru'),
   'opt:tie=frame': optimal('frame'),
   clock: clock(true),
@@ -113,7 +132,7 @@ export const NAIVE = {
 
 /** A memory as an array of pages. */
 export function simulate(createPolicy, accesses, frames) {
-  const result = { victims: [], faults: 0, writeBacks: 0 };
+  const result = { victims: [], faults: 0, writeBacks: 0, meanFrames: 0 };
   const memory = [];
   const free = Array.from({ length: frames }, (_, frame) => frame);
   const pages = accesses.map(({ address }) => Number(address >> 12n));
@@ -121,18 +140,21 @@ export function simulate(createPolicy, accesses, frames) {
     result.writeBacks += Number(held.dirty);
     held.dirty = false;
   };
+  const evict = (victim) => {
+    result.victims.push(victim.page);
+    clean(victim);
+    free.push(victim.frame);
+    memory[victim.frame] = undefined;
+  };
   const policy = createPolicy({ pages, frames, clean });
   for (const [time, page] of pages.entries()) {
     let held = memory.find((candidate) => candidate?.page === page);
     const isHit = held !== undefined;
+    const unwanted = memory.filter((other) => other && policy.isKept?.(other, time, isHit) === false);
+    unwanted.sort((a, b) => a.usedAt - b.usedAt).forEach(evict);
     if (!held) {
       result.faults++;
-      for (const victim of free.length === 0 ? [policy.victim(memory, page, time)].flat() : []) {
-        result.victims.push(victim.page);
-        clean(victim);
-        free.push(victim.frame);
-        memory[victim.frame] = undefined;
-      }
+      if (free.length === 0) [policy.victim(memory, page, time)].flat().forEach(evict);
       held = { page, frame: free.shift(), loadedAt: time, count: 0, dirty: false };
       memory[held.frame] = held;
     }
@@ -143,7 +165,9 @@ export function simulate(createPolicy, accesses, frames) {
       dirty: held.dirty || accesses[time].kind === 'write',
     });
     policy[isHit ? 'touch' : 'load']?.(held, time);
+    result.meanFrames += frames - free.length;
     if ((time + 1) % policy.tickInterval === 0) policy.tick(memory.filter(Boolean), time + 1);
   }
+  result.meanFrames /= pages.length || 1;
   return result;
 }

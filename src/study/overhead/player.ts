@@ -3,7 +3,7 @@ import type { Frames, Policy } from '../../policies/policy.js';
 import { equip } from '../../policies/structures/toolkit.js';
 import { ExtentReader } from '../../support/spill.js';
 import type { Part } from './parts.js';
-import { addToChecksum, type Chunk, LOAD, REFILL, type Tape, TYPE_BITS } from './tape.js';
+import { addToChecksum, type Chunk, LOAD, REFILL, type Tape, TRIM_TO_LOAD, TYPE_BITS } from './tape.js';
 
 export type Owner = Part | 'player' | 'untimed' | 'garbage';
 type Call = (player: Player, subject: number, time: number, page: number) => void;
@@ -17,7 +17,8 @@ const CALLS = {
   },
   playRemove: (player, frame) => player.policy.remove(frame),
   playForget: (player, page) => player.policy.forget?.(page),
-  playTick: (player, _none, time) => player.policy.tick?.(time),
+  playTick: (player, trim, time) =>
+    trim === 0 ? player.policy.tick?.(time) : player.policy.trim?.(time, trim === TRIM_TO_LOAD),
   playRead: (player, frame) => player.policy.read?.(frame),
   playRefill: (player, frame, time, page) => player.policy.load(frame, page, time),
 } satisfies Record<string, Call>;

@@ -10,6 +10,8 @@ import { noParts, type Part } from './parts.js';
 // A call is two words: (frame or page) × 8 + its type, and its time within the chunk. A load has a third, the page.
 // A refill is the load that follows a victim.
 export const [TOUCH, LOAD, VICTIM, REMOVE, FORGET, TICK, READ, REFILL] = [0, 1, 2, 3, 4, 5, 6, 7];
+/** A policy's `trim` is taped as a tick, with one of these in place of a frame. */
+export const [TRIM, TRIM_TO_LOAD] = [1, 2];
 const COUNTED_AS: (Part | undefined)[] = ['hits', 'rest', undefined, 'rest', 'rest', 'ticks', 'hits', 'evictions'];
 export const TYPE_BITS = 3;
 const CHUNK_WORDS = 1 << 19;
@@ -94,6 +96,12 @@ export class TapeRecorder {
 
   private recorded(policy: Policy): Policy {
     const { tally, steps, tape } = this;
+    const asTick = (subject: number, time: number, call: () => void): void => {
+      this.add(TICK, subject, time);
+      const before = tally.steps;
+      call();
+      steps.inTicks += tally.steps - before;
+    };
     return {
       tickInterval: policy.tickInterval,
       wasActive: policy.wasActive?.bind(policy),
@@ -132,12 +140,8 @@ export class TapeRecorder {
         this.add(FORGET, page, this.startTime);
         policy.forget?.(page);
       },
-      tick: (time) => {
-        this.add(TICK, 0, time);
-        const before = tally.steps;
-        policy.tick?.(time);
-        steps.inTicks += tally.steps - before;
-      },
+      tick: (time) => asTick(0, time, () => policy.tick?.(time)),
+      trim: (time, isLoading) => asTick(isLoading ? TRIM_TO_LOAD : TRIM, time, () => policy.trim?.(time, isLoading)),
     };
   }
 
