@@ -67,3 +67,14 @@ export function defineCommand(program: Command, usage: string, description: stri
     .option('--json', 'print the result as JSON')
     .addHelpText('after', `\n${heading}\n${examples.map((example) => `  mmulab ${example}`).join('\n')}`);
 }
+
+/** Puts these options first in the help, in this order, under a heading of their own. */
+export function leadHelpWith(command: Command, names: string[]): void {
+  const first = names.flatMap((name) => command.options.filter((option) => option.name() === name));
+  for (const option of command.options)
+    option.helpGroup(first.includes(option) ? 'Everyday options:' : (option.helpGroupHeading ?? 'More options:'));
+  command.addHelpOption(new Option('-h, --help', 'show this help').helpGroup('More options:'));
+  // Commander lists options, and their groups, in the order of this array.
+  const options = command.options as Option[];
+  options.splice(0, options.length, ...first, ...options.filter((option) => !first.includes(option)));
+}

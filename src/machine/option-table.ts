@@ -63,14 +63,14 @@ const MEMORY = {
   policy: {
     type: asGiven<string | PolicyDefinition>('policy', 'name[:key=value]'),
     default: 'lru',
-    help: 'see `mmulab policies`, or the path of a module',
+    help: 'what to evict: a name from `mmulab policies`, or the path of a module',
     unreported: true,
   },
   frames: {
     type: asGiven<number | string>('scalar', 'n|n%|all'),
-    help: 'frames for pages; % is of the footprint (default all)',
+    help: 'frames of memory, or a share of the pages that the trace touches (default all)',
   },
-  memory: { type: SIZE, help: 'the same as a size, such as 16MiB', unreported: true },
+  memory: { type: SIZE, help: 'the size of memory, such as 16MiB', unreported: true },
   pageSize: {
     type: asGiven<number | string>('scalar', 'size'),
     help: 'a power of two from 16 to 1GiB (default 4KiB)',
@@ -215,7 +215,11 @@ const KERNEL = {
     notFor: ['size', 'dump'] as const,
     sweep: { place: 14, list: 'decimal' },
   },
-  local: { type: QUOTAS, help: 'a frame quota and a policy for each process, by ascending id', notFor: ['bench'] },
+  local: {
+    type: QUOTAS,
+    help: 'a frame quota and a policy for each process or tenant, by ascending id',
+    notFor: ['bench'],
+  },
   swap: {
     type: SIZE,
     help: 'the size of swap (default unlimited)',
@@ -236,7 +240,7 @@ const MEASURES = {
   device: {
     type: choice(...Object.keys(DEVICES)),
     default: DEFAULT_DEVICE,
-    help: 'for swap and files; zram is for swap alone',
+    help: 'the storage for swap and files; zram is for swap alone',
     alsoFor: 'curve',
     notFor: ['size', 'dump'] as const,
     sweep: { place: 3, label: '#' },

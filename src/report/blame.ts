@@ -82,7 +82,7 @@ function functionTable(
   };
 }
 
-function functionTables(sites: SiteCounts[]): BlameTable[] {
+export function functionTables(sites: SiteCounts[]): BlameTable[] {
   return [
     functionTable('Functions that fault most', 'Function', sites, {
       Minor: ({ faults }) => faults.minor,
@@ -97,7 +97,8 @@ function functionTables(sites: SiteCounts[]): BlameTable[] {
   ].filter(({ rows }) => rows.length > 1);
 }
 
-function tenantTables(tenants: NonNullable<Report['tenants']>): BlameTable[] {
+export function tenantTables(tenants: Report['tenants']): BlameTable[] {
+  if (!tenants) return [];
   const names = tenants.map(({ name }, index) => `${index} ${name}`);
   const counts = tenants.map(({ accesses, faults, writeBacks }, index) => [
     names[index],
@@ -120,20 +121,25 @@ function tenantTables(tenants: NonNullable<Report['tenants']>): BlameTable[] {
 export function blameTables({ tenants, processes, mappings, regions }: Report, sites: SiteCounts[] = []): BlameTable[] {
   const owner = (pid: number): string => (processes.length > 1 ? `${pid}: ` : '');
   const hasNames = mappings.length > 1 && mappings.some(({ name }) => name !== '[memory]');
-  const hasRegions = regions.length > 1 || regions.some(({ maker }) => maker !== null);
+  const hasMakers = regions.some(({ maker }) => maker !== null);
   return [
-    ...(tenants ? tenantTables(tenants) : []),
+    ...tenantTables(tenants),
     processes.length > (tenants?.length ?? 1) &&
       byFaults('Processes', ['Process'], processes, ({ pid, program, killed }) => [
         [pid, program, killed && '(killed)'].filter((part) => part || part === 0).join(' '),
       ]),
     hasNames &&
       byFaults('Mappings with the most faults', ['Mapping'], mappings, ({ pid, name }) => [owner(pid) + name]),
-    hasRegions &&
-      byFaults('Anonymous mappings', ['Anonymous', 'Made by'], regions, ({ pid, start, size, maker }) => [
-        `${owner(pid)}${formatSize(size)} at ${start}`,
-        maker ?? '',
-      ]),
+    (regions.length > 1 || hasMakers) &&
+      byFaults(
+        'Anonymous mappings',
+        ['Anonymous mapping', ...(hasMakers ? ['Made by'] : [])],
+        regions,
+        ({ pid, start, size, maker }) => [
+          `${owner(pid)}${formatSize(size)} at ${start}`,
+          ...(hasMakers ? [maker ?? ''] : []),
+        ],
+      ),
     ...functionTables(sites),
   ].filter((table) => table !== false);
 }

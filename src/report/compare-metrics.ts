@@ -25,7 +25,7 @@ export const FAULTS = count('Faults', ({ faults }) => faults.total);
 export const MAJOR_FAULTS = count('Major faults', ({ faults }) => faults.major);
 const WRITE_BACKS = count('Write-backs', ({ writeBacks }) => writeBacks.total);
 const TLB_MISSES = count('TLB misses', ({ tlb }) => tlb?.misses);
-const ENTRY_READS = count('Entries read', ({ walks }) => walks?.entryReads);
+const ENTRY_READS = count('Page table reads', ({ walks }) => walks?.entryReads);
 const SHOOTDOWNS = count('TLB shootdowns', shootdownsOf);
 const MEAN_FRAMES = count('Mean frames', ({ meanFrames }) => meanFrames ?? undefined);
 const PEAK_MEMORY: Metric = {

@@ -13,7 +13,7 @@ import {
   plural,
   printable,
 } from '../support/units.js';
-import { type BlameTable, blameTables, LINE_HEADING } from './blame.js';
+import { type BlameTable, blameTables, functionTables, LINE_HEADING, tenantTables } from './blame.js';
 import { alignColumns, indent, paragraphs } from './table.js';
 import { translationRows } from './translation-rows.js';
 import {
@@ -36,51 +36,48 @@ export interface Speed {
   accessesPerSecond: number;
 }
 
+/** What only `--details` shows of the replay itself. */
+export interface RunDetails {
+  speed: Speed;
+  notes: string[];
+}
+
 function formatRate(perSecond: number): string {
   return perSecond < 1e6 ? formatCount(perSecond) : `${formatNumber(perSecond / 1e6)}M`;
 }
 
-function tlbRows({ accesses, tlb, walks, pageTables }: Report): ([string, number, string] | false)[] {
-  const upkeep = listOf([
-    [tlb.invalidations, 'invalidations'],
-    [tlb.flushes, 'flushes'],
-  ]);
+type CountRow = [name: string, count: number, remark: string] | false;
+
+function tlbRows({ accesses, tlb, walks, pageTables }: Report, isDetailed: boolean): CountRow[] {
+  const hitRate = `${formatPercent(ratio(tlb.hits, accesses.total))} of accesses hit`;
+  const misses: CountRow = tlb.levels.length > 0 && ['TLB misses', tlb.misses, hitRate];
+  if (!isDetailed) return [misses];
   const byLevel =
     new Set(walks.entryReadsByLevel).size > 1
       ? ` (from the top: ${walks.entryReadsByLevel.map(formatCount).join(' + ')})`
       : '';
   return [
-    tlb.levels.length > 0 && [
-      'TLB misses',
-      tlb.misses,
-      `hit rate ${formatPercent(ratio(tlb.hits, accesses.total))}${upkeep && `; ${upkeep}`}`,
-    ],
+    misses,
     ...tlb.levels.map(
-      ({ name, hits, misses, reachBytes, huge }): [string, number, string] | false =>
+      ({ name, hits, misses, reachBytes, huge }): CountRow =>
         tlb.levels.length > 1 &&
         hits + misses > 0 && [
-          `  ${name}`,
+          `  in ${name}`,
           misses,
-          `hit rate ${formatPercent(ratio(hits, hits + misses))}, reach ${formatSize(reachBytes)}${huge ? ` or ${formatSize(huge.reachBytes)}` : ''}`,
+          `${formatPercent(ratio(hits, hits + misses))} hit; it covers ${formatSize(reachBytes)}${huge ? `, or ${formatSize(huge.reachBytes)} of huge pages` : ''}`,
         ],
     ),
+    tlb.invalidations > 0 && ['TLB invalidations', tlb.invalidations, ''],
+    tlb.flushes > 0 && ['TLB flushes', tlb.flushes, ''],
     [
-      'Entries read',
+      'Page table reads',
       walks.entryReads,
-      `in ${plural(walks.count, 'walk')}${byLevel}; tables take ${formatSize(pageTables.peakBytes)}`,
+      `in ${plural(walks.count, 'walk')}${byLevel}; the tables take ${formatSize(pageTables.peakBytes)}`,
     ],
   ];
 }
 
-function countRows(report: Report): string[][] {
-  const { accesses, faults, writeBacks, readahead, io, config } = report;
-  const causesOf = (name: FaultClass): string =>
-    listOf(
-      CAUSES.filter((_, cause) => classOf(cause) === name).map((cause) => [faults.causes[cause], CAUSE_WORDS[cause]]),
-    );
-  const amplification = io.writeAmplification
-    ? `, ${formatNumber(io.writeAmplification)} bytes for each byte stored`
-    : '';
+function writeBackRows({ writeBacks, io, dirtyAtEnd }: Report, isDetailed: boolean): CountRow[] {
   const targets = listOf([
     [writeBacks.swap, 'to swap'],
     [writeBacks.file, 'to files'],
@@ -90,64 +87,65 @@ function countRows(report: Report): string[][] {
     [writeBacks.wasted, 'wasted'],
     [writeBacks.onUnmap, 'on unmap'],
   ]);
-  const rows: ([string, number, string] | false)[] = [
-    [
-      'Accesses',
-      accesses.total,
-      listOf([
-        [accesses.read, 'read'],
-        [accesses.write, 'write'],
-        [accesses.fetch, 'fetch'],
-      ]),
-    ],
-    [
-      'Pages',
-      report.footprint,
-      `${formatSize(report.footprint * config.pageSize)}; at most ${formatSize(report.peakFrames * config.pageSize)} in memory, ${formatPercent(report.utilization)} of it${meanFramesSuffix(report)}`,
-    ],
+  const amplification =
+    io.writeAmplification && `${formatNumber(io.writeAmplification)} for each byte that the program stored`;
+  return [
+    ['Write-backs', writeBacks.total, targets && `${targets} (${formatSize(io.bytesWritten)})`],
+    writeBacks.stalled < writeBacks.total && ['  in background', writeBacks.background, timing],
+    isDetailed && !!amplification && ['  in bytes', io.bytesWritten, amplification],
+    isDetailed && ['Dirty at end', dirtyAtEnd, 'pages that were never written back'],
+  ];
+}
+
+function countRows(report: Report, isDetailed: boolean): string[][] {
+  const { accesses, faults, readahead, config } = report;
+  const causesOf = (name: FaultClass): string =>
+    listOf(
+      CAUSES.filter((_, cause) => classOf(cause) === name).map((cause) => [faults.causes[cause], CAUSE_WORDS[cause]]),
+    );
+  const kinds = listOf([
+    [accesses.read, 'read'],
+    [accesses.write, 'write'],
+    [accesses.fetch, 'fetch'],
+  ]);
+  const aheadUses = listOf([
+    [readahead.fromSwap, 'from swap'],
+    [readahead.unused, 'never used'],
+  ]);
+  const [touched, peak] = [report.footprint, report.peakFrames].map((pages) => formatSize(pages * config.pageSize));
+  const rows: CountRow[] = [
     ['Faults', faults.total, `${formatPercent(report.faultRate)} of accesses`],
     ['  minor', faults.minor, causesOf('minor')],
     ['  major', faults.major, causesOf('major')],
-    ['Invalid faults', faults.invalid, causesOf('invalid')],
+    faults.invalid > 0 && ['Invalid faults', faults.invalid, causesOf('invalid')],
     ['Evictions', report.evictions, ''],
-    [
-      'Write-backs',
-      writeBacks.total,
-      writeBacks.total > 0 ? `${targets}; ${formatSize(io.bytesWritten)}${amplification}` : '',
-    ],
-    writeBacks.stalled < writeBacks.total && ['  in background', writeBacks.background, timing],
-    ['Dirty at end', report.dirtyAtEnd, ''],
-    readahead.pages > 0 && [
-      'Read ahead',
-      readahead.pages,
-      listOf([
-        [readahead.fromSwap, 'from swap'],
-        [readahead.unused, 'never used'],
-      ]),
-    ],
-    ...(report.trace?.reduced ? [] : tlbRows(report)),
+    ...writeBackRows(report, isDetailed),
+    readahead.pages > 0 && ['Read ahead', readahead.pages, aheadUses],
+    ['Accesses', accesses.total, kinds],
     report.skippedAccesses > 0 && ['Skipped', report.skippedAccesses, 'accesses of killed processes'],
+    ['Pages touched', report.footprint, touched],
+    ['Frames used', report.peakFrames, `${peak} at the peak${meanFramesSuffix(report)}`],
+    ...(report.trace?.reduced ? [] : tlbRows(report, isDetailed)),
   ];
   return rows.filter((row) => row !== false).map(([name, count, detail]) => [name, formatCount(count), detail]);
 }
 
-function timeLines(report: Report, speed?: Speed, notes: string[] = []): string[] {
-  const { time, config, faults, accesses } = report;
+function answerOf(report: Report): string {
+  const { faults, writeBacks, config } = report;
+  const devices = [...new Set([config.device, config.fileDevice])].join(' and ');
+  return `${plural(faults.total, 'fault')} and ${plural(writeBacks.total, 'write-back')}; the modelled time is ${formatTime(knownTimeOf(report))} on ${devices}.`;
+}
+
+function timeLines(report: Report, { speed, notes }: RunDetails): string[] {
+  const { time, faults, accesses } = report;
   const total = knownTimeOf(report);
   const shares = timePartsOf(report).map(([key, name]) => `${name} ${(100 * ratio(time[key], total)).toFixed(1)}%`);
-  const perFault = faults.total > 0 ? `, ${formatTime(time.perFaultNs)} a fault` : '';
+  const perFault = faults.total > 0 ? `, and ${formatTime(time.perFaultNs)} for each fault` : '';
   const rows = [
-    [
-      'Modelled time',
-      `${formatTime(total)} on ${[...new Set([config.device, config.fileDevice])].join(' and ')}: ${formatTime(ratio(total, accesses.total))} an access${perFault}`,
-    ],
-    ['', shares.join(', ')],
+    ['Modelled time', `${formatTime(ratio(total, accesses.total))} for each access${perFault}`],
+    ['Spent on', shares.join(', ')],
+    ['Replay speed', `${formatRate(speed.accessesPerSecond)} accesses a second (${formatTime(speed.seconds * 1e9)})`],
   ];
-  if (speed)
-    rows.push([
-      'Replay speed',
-      `${formatRate(speed.accessesPerSecond)} accesses a second (${formatTime(speed.seconds * 1e9)})`,
-    ]);
   return alignColumns([...rows, ...notes.map((note) => ['', note])], 'l');
 }
 
@@ -181,20 +179,22 @@ function invalidLines({ invalidAccesses, faults }: Report): string[] {
   ];
 }
 
-export function renderRun(report: Report & Partial<Blame>, speed?: Speed, notes?: string[]): string {
-  const { trace } = report;
+export function renderRun(report: Report & Partial<Blame>, details?: RunDetails): string {
+  const { trace, tenants, sites = [] } = report;
+  const tables = details ? blameTables(report, sites) : [...tenantTables(tenants), ...functionTables(sites)];
   return paragraphs(
+    [answerOf(report), ...describeStop(report)],
     [
       `Trace    ${printable(trace?.name ?? '')} (${trace?.format})`,
-      ...(trace?.recorded
+      ...(details && trace?.recorded
         ? [`Command  ${printable(clipped(shellCommand(trace.recorded.command), LONGEST_COMMAND))}`]
         : []),
       `Machine  ${printable(describeMachine(report))}`,
     ],
-    describeStop(report),
-    alignColumns([...countRows(report), ...translationRows(report)], 'lrl'),
-    timeLines(report, speed, notes),
-    ...blameTables(report, report.sites).map(blameLines),
+    alignColumns([...countRows(report, details !== undefined), ...translationRows(report)], 'lrl'),
+    details ? timeLines(report, details) : [],
+    ...tables.map(blameLines),
     invalidLines(report),
+    details ? [] : ['--details shows where the time goes, and which processes and mappings fault.'],
   );
 }

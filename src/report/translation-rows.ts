@@ -38,7 +38,7 @@ export function translationRows({ config, hugePages, tlb, walks, trace }: Report
   ]);
   const rows: (string[] | false | undefined)[] = [
     config.nested !== null && [
-      'Host entries',
+      'Host table reads',
       formatCount(walks.hostEntryReads ?? 0),
       listOf([[walks.nestedTlbHits ?? 0, 'host walks spared by the nested TLB']]),
     ],

@@ -189,7 +189,7 @@ describe('machine options as lists', () => {
       'Faults',
       'Write-backs',
       'TLB misses',
-      'Entries read',
+      'Page table reads',
       'Modelled time',
     ]);
   });

@@ -1,13 +1,15 @@
+// @module-tag long
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { followRights } from '../../src/machine/rights.js';
 import { writeNative } from '../../src/trace/native/writer.js';
 import { Reducer } from '../../src/trace/reduce.js';
-import { compare, curve, replay, writeTrace } from '../library/built.js';
+import { library } from '../library/built.js';
 import { cli, cliJson, expectRefusal, scratch } from '../support/cli.js';
 import { accessLists, eventfulTraces, nativeBytes, traceOf } from '../support/traces.js';
 
+const { compare, curve, replay, writeTrace } = library;
 const quiet = { onWarning() {} };
 const bytesOf = (lists, chunk = 7) => Promise.all(lists.map((items) => nativeBytes(traceOf(items), chunk)));
 const quanta = fc.integer({ min: 1, max: 40 });

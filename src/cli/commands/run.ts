@@ -8,9 +8,30 @@ import { formatSize } from '../../support/units.js';
 import type { Symbols } from '../../trace/symbols.js';
 import { printFitted, warn } from '../console.js';
 import { addFigureOptions, writePage } from '../html.js';
-import { addReducingOptions, addReplayOptions, defineCommand, type Flags, QUANTUM_OPTION } from '../options.js';
+import {
+  addReducingOptions,
+  addReplayOptions,
+  defineCommand,
+  type Flags,
+  leadHelpWith,
+  QUANTUM_OPTION,
+} from '../options.js';
 import { replayGiven } from '../replay.js';
 import { sourceOrProgramOf } from '../sources.js';
+
+const EVERYDAY = [
+  'frames',
+  'memory',
+  'policy',
+  'refs',
+  'device',
+  'os',
+  'limit',
+  'details',
+  'functions',
+  'html',
+  'json',
+];
 
 function storageNotes({ simulation, stored }: Replayed): string[] {
   if (!stored || !simulation.config.lookAhead) return [];
@@ -19,7 +40,7 @@ function storageNotes({ simulation, stored }: Replayed): string[] {
   ];
 }
 
-async function run(names: string[], flags: Flags & { functions?: boolean }): Promise<void> {
+async function run(names: string[], flags: Flags & { functions?: boolean; details?: boolean }): Promise<void> {
   const source = await sourceOrProgramOf(names, flags);
   const started = performance.now();
   if (flags.functions && flags.fetch === false)
@@ -68,7 +89,9 @@ async function run(names: string[], flags: Flags & { functions?: boolean }): Pro
       ),
     );
   const report = flags.functions ? { ...replayed.report, ...blame } : replayed.report;
-  printFitted(flags.json, { ...report, speed }, () => renderRun(report, speed, storageNotes(replayed)));
+  printFitted(flags.json, { ...report, speed }, () =>
+    renderRun(report, flags.details ? { speed, notes: storageNotes(replayed) } : undefined),
+  );
 }
 
 export function addRun(program: Command): void {
@@ -82,7 +105,9 @@ export function addRun(program: Command): void {
       'run --refs 7,0,1,2,0,3,0,4 --frames 3',
     ],
   );
+  command.option('--details', 'also show where the time goes, and which processes and mappings fault');
   command.option(...QUANTUM_OPTION);
   command.option('--functions', 'list the functions and lines that cause the most faults, write-backs and TLB misses');
   addReplayOptions(addFigureOptions(addReducingOptions(command))).action(run);
+  leadHelpWith(command, EVERYDAY);
 }
