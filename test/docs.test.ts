@@ -30,7 +30,7 @@ test("the README's policy can be imported for the library", () => {
 });
 
 test.each(commandNames())('the help of %s has examples that run', (name) => {
-  const examples = /^Examples?:\n([\s\S]*)/m
+  const examples = /^Examples?:\n((?: +.*\n)+)/m
     .exec(cli(`${name} --help`).stdout)[1]
     .trim()
     .split(/\n */);

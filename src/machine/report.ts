@@ -59,7 +59,7 @@ interface WorkedOut {
   cost: Costs;
 }
 
-/** The result of a replay. docs/report.md describes each field. */
+/** The result of a replay. docs/report.md describes the main fields. */
 export interface Report {
   schema: 1;
   trace?: TraceName;
@@ -102,7 +102,9 @@ export interface Report {
   walks: {
     count: number;
     entryReads: number;
+    /** From the top level down. */
     entryReadsByLevel: number[];
+    /** For a guest: the host's part of `entryReads`. */
     hostEntryReads?: number;
     nestedTlbHits?: number;
   };
@@ -117,10 +119,12 @@ export interface Report {
     saved?: { faults: number; tlbMisses: number; timeNs: number };
   };
   pageTables: { tables: number; bytes: number; peakBytes: number };
+  /** `mappedAround` are cached pages that were mapped along with one that faulted. */
   readahead: { pages: number; unused: number; mappedAround: number; fromSwap: number };
   io: {
     bytesRead: number;
     bytesWritten: number;
+    /** By the program. It is null if the trace has no sizes, or if the replay left out accesses. */
     bytesStored: number | null;
     writeAmplification: number | null;
     peakSwapBytes: number;
@@ -149,6 +153,7 @@ export interface Report {
   }[];
   processes: {
     pid: number;
+    /** The name that it last gave to `exec`. */
     program?: string;
     accesses: number;
     killed: boolean;
@@ -156,7 +161,10 @@ export interface Report {
     writeBacks: WriteCounts;
   }[];
   mappings: { pid: number; name: string; faults: FaultCounts; writeBacks: WriteCounts }[];
-  /** The anonymous mappings, which `mappings` adds up. */
+  /**
+   * The anonymous mappings, which `mappings` adds up. One that was remapped whole has its last place and size. Those
+   * that had the same place, size and maker share a row, which keeps what each cost until it was remapped.
+   */
   regions: {
     pid: number;
     start: string;

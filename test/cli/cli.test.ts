@@ -11,7 +11,15 @@ test('run prints the machine and the counts', () => {
   expect(stdout).toMatch(/Machine +2 frames of 4 KiB \(8 KiB\), lru, skylake TLB/);
   expect(stdout).toMatch(/Faults +4 +100% of accesses\n +minor +1 +1 zero fill\n +major +3 +3 read from a file/);
   expect(stdout).toMatch(/Write-backs +1 +1 to swap/);
-  expect(stdout).toMatch(/Replay speed/);
+  expect(stdout).toMatch(/^4 faults and 1 write-back; the modelled time is/);
+});
+
+test("run's report fits one screen, and --details has the rest", () => {
+  const command = 'run demo:database --limit 1M --frames 10%';
+  expect(cli(command).stdout.trimEnd().split('\n').length).toBeLessThanOrEqual(24);
+  const { stdout } = cli(`${command} --details`);
+  expect(stdout).toMatch(/Page table reads.*Replay speed.*^Mapping .*^Anonymous mapping +Minor/ms);
+  expect(cli('run --help').stdout).toMatch(/hits\n\nEveryday options:\n +--frames/);
 });
 
 test('step prints the textbook table', () => {

@@ -45,6 +45,15 @@ async function generate(name: string, flags: GenerateFlags): Promise<void> {
   await writeTrace([{ name: trace.name, open: async () => trace }], flags.output, flags);
 }
 
+const PATTERN_HELP = `
+Patterns:
+  zipf     picks pages at random, and a few of them far more often
+  uniform  picks all pages equally often
+  loop     goes through the pages in order, over and over
+  scan     goes through them once, and stays equally long on each
+  stride   takes every nth page, and then starts again from the next
+  phases   picks from a working set that moves`;
+
 export function addGenerate(program: Command): void {
   defineCommand(program, 'generate <pattern>', `write a seeded synthetic trace: ${PATTERNS.join(', ')}`, [
     'generate zipf -o zipf.mmut --accesses 1M --pages 50000 --writes 30%',
@@ -60,5 +69,6 @@ export function addGenerate(program: Command): void {
     .option('--stride <n>', 'stride: pages from one access to the next (default 16)')
     .option('--phases <n>', 'phases: how many (default 10)')
     .option('--working-set <n>', 'phases: pages that each uses (default a tenth of --pages)')
+    .addHelpText('after', PATTERN_HELP)
     .action(generate);
 }
