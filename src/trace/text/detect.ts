@@ -1,4 +1,9 @@
-// Chooses the format of a text file from its head. docs/formats.md gives the rule.
+// Chooses the format of a text file from its first 32 KiB. The first of these that fits is taken:
+// 1. A tool's log, by the shape of its lines.
+// 2. A table with a header, or of a well-known layout.
+// 3. A line format, if it reads most lines and no column could be a process id instead.
+// 4. A list of pages or addresses, unless its columns differ in content or range, or one is constant or counts up.
+// 5. A table in which one column can be the address, and each other is an operation, size, clock, constant or text.
 import { MmulabError } from '../../support/errors.js';
 import { plural } from '../../support/units.js';
 import type { TextFormat } from '../format.js';
