@@ -32,8 +32,15 @@ interface Transfer {
   megabytesPerSecond: number;
 }
 
-// docs/model.md says where each figure comes from, and which are guesses.
+// `access`, `entry` and `shootdown` are guesses.
+// `l2tlb` is 7 cycles in Intel's top-down model of Skylake, at a guessed 3.5 GHz.
+// `fault` is a median for Linux 6.6 on a Core i7: https://ddumbying.vercel.app/experiments/pagefault-latency
+// `fill` was measured in a virtual machine on an AMD EPYC, where a fault takes 9.5 µs.
 const PROCESSOR = { access: 1, l2tlb: 2, entry: 5, fault: 1000, fill: 180, shootdown: 1000 };
+// `nvme` has the ratings of Samsung's 970 EVO Plus, and `ssd` those of its 850 EVO. Their latency is one over the rated
+// 4 KiB operations a second at a queue depth of 1.
+// The latency of `hdd` is from Operating System Concepts, and its rate is a guess.
+// The rates of `zram` are from LZ4's README, and its latency is a guess. Its ratio of 2 is from the kernel's manual.
 export const DEVICES: Record<string, { read: Transfer; write: Transfer }> = {
   nvme: {
     read: { latencyNs: 53_000, megabytesPerSecond: 3500 },
