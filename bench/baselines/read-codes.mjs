@@ -1,4 +1,4 @@
-// Only reads a recording, as docs/mmut.md describes it: makes the codes of each path chunk, and visits every one.
+// Only reads a recording, by src/trace/native/FORMAT.md: makes the codes of each path chunk, and visits every one.
 import { readFileSync } from 'node:fs';
 import { decompress, init } from '@bokuweb/zstd-wasm';
 import { unpack } from 'msgpackr/unpack-no-eval';

@@ -1,4 +1,4 @@
-// The .mmut format; docs/mmut.md describes it to the byte.
+// The .mmut format; FORMAT.md describes it to the byte.
 import { crc32 } from 'node:zlib';
 import type { AccessTotals, Paging, Survey, Unit } from '../model.js';
 
