@@ -1,7 +1,7 @@
 import { MmulabError } from './errors.js';
 import { formatCount } from './units.js';
 
-/** Everything that is refused for its size. docs/limits.md gives the same figures. */
+/** Everything that is refused for its size. docs/limits.md gives the figures that a user can meet. */
 export const LIMITS = {
   frames: 2 ** 27,
   pages: 2 ** 27,
