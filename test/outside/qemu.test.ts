@@ -1,4 +1,6 @@
 // Needs QEMU for x86, RISC-V and Arm, and gdb-multiarch.
+// For x86 and RISC-V, QEMU lists the whole table. For AArch64 it is asked about each page with `AT` instructions, which
+// cannot show execute rights, or whether a page whose access flag is clear is dirty.
 import { expect, test } from 'vitest';
 import { Random } from '../../src/support/random.js';
 import { cliJson, scratch } from '../support/cli.js';
