@@ -29,6 +29,7 @@ export class Entries {
   constructor(
     private readonly geometry: Geometry,
     private readonly pages: KeyTable,
+    readonly frameNumbers?: readonly number[],
   ) {
     pages.onGrowth((capacity) => {
       this.flags = grown(this.flags, capacity);
@@ -51,6 +52,15 @@ export class Entries {
 
   frameOf(page: Page): Frame {
     return this.frames[page];
+  }
+
+  /** The number that a frame has in entries and physical addresses. Only a given page table makes it differ. */
+  numberOf(frame: Frame): number {
+    return this.frameNumbers?.[frame] ?? frame;
+  }
+
+  frameNumberOf(page: Page): number {
+    return this.numberOf(this.frames[page]);
   }
 
   /** Writes an entry that is neither accessed nor dirty. */
@@ -151,7 +161,7 @@ export class Entries {
     const { format, large } = this.geometry;
     const rights = this.rightsOf(page);
     const value =
-      (BigInt(this.frames[this.headOf(page)]) << BigInt(frameBitsOf(this.geometry) - 12 + format.addressAt)) |
+      (BigInt(this.frameNumberOf(this.headOf(page))) << BigInt(frameBitsOf(this.geometry) - 12 + format.addressAt)) |
       (large || this.isHuge(page) ? format.largePage : format.page) |
       (rights & MAY_READ ? format.readable : 0n) |
       (rights & MAY_WRITE ? format.writable : 0n) |

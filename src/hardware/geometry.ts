@@ -130,13 +130,17 @@ export function frameBitsOf({ pageBits }: Geometry): number {
 }
 
 export function checkFramesFit(option: string, geometry: Geometry, frames: number): void {
-  const most = 2 ** (geometry.format.physicalBits - frameBitsOf(geometry)) - 1;
+  const most = mostFramesOf(geometry);
   if (frames <= most) return;
   const reach = `${geometry.format.physicalBits}-bit physical addresses`;
   throw new MmulabError(
     `${option}: ${frames} frames and the tables do not fit in ${reach}; these entries allow at most ${most} frames`,
   );
 }
+
+/** The last frame that an entry can name is left for the tables. */
+export const mostFramesOf = (geometry: Geometry): number =>
+  2 ** (geometry.format.physicalBits - frameBitsOf(geometry)) - 1;
 
 /** Whether an entry of the last level but one can map 2 MiB. */
 export function hasHugePages({ name, pageBits, levels }: Geometry): boolean {

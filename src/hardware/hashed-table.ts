@@ -80,12 +80,12 @@ export class HashedTable implements PageTables {
   walk(page: Page): EntryRead[] {
     const index = this.anchorOf(page);
     const first = this.anchors[index] - 1;
-    const value = BigInt(first === NONE ? 0 : this.entries.frameOf(first));
+    const value = BigInt(first === NONE ? 0 : this.entries.frameNumberOf(first));
     const reads: EntryRead[] = [
       { level: 2, index, address: BigInt(this.frameBytes + index * ANCHOR_BYTES), value, pointsTo: 'chain' },
     ];
     for (let at = first; at !== NONE; at = at === page ? NONE : this.nextInChain[at]) {
-      const frame = this.entries.frameOf(at);
+      const frame = this.entries.frameNumberOf(at);
       const address = BigInt(this.frameBytes + this.anchors.length * ANCHOR_BYTES + frame * ENTRY_BYTES);
       reads.push({ level: 1, index: frame, address, value: this.entries.valueOf(at), pointsTo: 'page' });
     }

@@ -108,6 +108,6 @@ export function walkerFor(
 ): Walker {
   if (hostPageBits === undefined || !(tables instanceof RadixTables)) return tables;
   const addressOf = (page: Page): number =>
-    entries.frameOf(page) * 2 ** pageBits + (hostPageBits < pageBits ? offsetOfAccess() : 0);
+    entries.frameNumberOf(page) * 2 ** pageBits + (hostPageBits < pageBits ? offsetOfAccess() : 0);
   return new Host(hostPageBits, nestedTlb, tables, entries, addressOf);
 }

@@ -36,10 +36,11 @@ export class Mmu {
     pages: KeyTable,
     frames: number,
     offsetOfAccess: () => number,
+    frameNumbers?: readonly number[],
   ) {
     const { geometry, referenceBit } = config;
     const frameBytes = frames * 2 ** geometry.pageBits;
-    this.entries = new Entries(geometry, pages);
+    this.entries = new Entries(geometry, pages, frameNumbers);
     this.tables =
       geometry.organisation === 'hashed'
         ? new HashedTable(this.entries, pages, frames, frameBytes)

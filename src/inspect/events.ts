@@ -48,7 +48,7 @@ function watchEvents(simulation: Simulation, trace: Trace, emit: (event: PagingE
     fault: (page, kind, cause, { name }, isPopulating) =>
       emit({
         ...describe('fault', page),
-        frame: cause < UNMAPPED ? kernel.mmu.entries.frameOf(page) : null,
+        frame: cause < UNMAPPED ? kernel.mmu.entries.frameNumberOf(page) : null,
         address: formatHex(
           isPopulating ? kernel.spaces.addressOf(page) : simulation.addressAt(simulation.accessesBegun - 1),
         ),
@@ -58,9 +58,15 @@ function watchEvents(simulation: Simulation, trace: Trace, emit: (event: PagingE
         mapping: name,
         ...(isPopulating && { populate: true }),
       }),
-    eviction: (page, frame, dirty) => emit({ ...describe('eviction', page), frame, dirty }),
+    eviction: (page, frame, dirty) =>
+      emit({ ...describe('eviction', page), frame: kernel.mmu.entries.numberOf(frame), dirty }),
     writeBack: (page, frame, target, reason) =>
-      emit({ ...describe('writeBack', page), frame, target, reason: WRITE_REASONS[reason] }),
+      emit({
+        ...describe('writeBack', page),
+        frame: kernel.mmu.entries.numberOf(frame),
+        target,
+        reason: WRITE_REASONS[reason],
+      }),
   });
 }
 

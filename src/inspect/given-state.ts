@@ -1,8 +1,11 @@
 // The page table and TLB that an exercise starts from.
+import { mostFramesOf } from '../hardware/geometry.js';
 import { placeGivenPages } from '../kernel/given-pages.js';
+import type { Settings } from '../machine/settings.js';
 import type { Simulation } from '../machine/simulation.js';
 import { MmulabError, oneOf } from '../support/errors.js';
-import { plural } from '../support/units.js';
+import { LIMITS } from '../support/limits.js';
+import { formatHex, plural } from '../support/units.js';
 import { highHalf, lowHalf } from '../support/wide.js';
 import type { Trace } from '../trace/model.js';
 import { quote } from '../trace/skipped.js';
@@ -76,12 +79,24 @@ export function pageNumberOf(label: string, { labels }: Pick<Trace, 'labels'>): 
   throw new MmulabError(`--table: ${quote(label)} is not a page number, in decimal or after 0x`);
 }
 
-function checkRoom({ kernel, config }: Simulation, { table }: GivenState): void {
-  if (config.settings.system.hasPageCache) throw new MmulabError('--table is for the textbook kernel; leave out --os');
-  const outside = table.find(({ frame }) => frame >= config.frames);
+/** The table's frame numbers, which the machine must know when it is made. */
+export function framesOf({ table }: GivenState, { geometry }: Pick<Settings, 'geometry'>): number[] {
+  // An inverted table has an entry for each frame, and the places of tables must be whole numbers below 2^53.
+  const fitting = geometry.organisation === 'hashed' ? LIMITS.frames : 2 ** (52 - geometry.pageBits);
+  const most = Math.min(mostFramesOf(geometry), fitting) - 1;
+  const outside = table.find(({ frame }) => frame > most);
   if (outside)
     throw new MmulabError(
-      `--table puts page ${quote(outside.label)} in frame ${outside.frame}, and the frames are 0 to ${config.frames - 1}; raise --frames`,
+      `--table: the frame of page ${quote(outside.label)} is past ${formatHex(most)}, the highest that this page table can hold`,
+    );
+  return table.map(({ frame }) => frame);
+}
+
+function checkRoom({ kernel, config }: Simulation, { table }: GivenState): void {
+  if (config.settings.system.hasPageCache) throw new MmulabError('--table is for the textbook kernel; leave out --os');
+  if (table.length > config.frames)
+    throw new MmulabError(
+      `--table has ${table.length} pages, and memory has ${plural(config.frames, 'frame')}; raise --frames to ${table.length} or more`,
     );
   const { size } = kernel.memory.poolFor(0);
   if (table.length > size)
@@ -99,7 +114,7 @@ function fillTlb({ kernel: { mmu } }: Simulation, pages: Map<string, number>): v
       throw new MmulabError(`--in-tlb: later pages push ${quote(label)} out of its set; give fewer, or enlarge --tlb`);
 }
 
-/** For a plain machine, before its first access. Returns the ids of the pages. */
+/** For a plain machine that was made with `framesOf`, before its first access. Returns the ids of the pages. */
 export function applyGivenState(simulation: Simulation, trace: Pick<Trace, 'labels'>, given: GivenState): number[] {
   const { kernel, pages, config } = simulation;
   checkRoom(simulation, given);
@@ -109,7 +124,8 @@ export function applyGivenState(simulation: Simulation, trace: Pick<Trace, 'labe
     if (number >> BigInt(64 - config.settings.pageBits) === 0n && kernel.mmu.tables.canTranslate(page)) return page;
     throw new MmulabError(`--table: page ${quote(label)} lies outside the address space`);
   };
-  const placed = given.table.map((entry) => ({ ...entry, page: idOf(entry.label) }));
+  const frameOf = (number: number): number => kernel.mmu.entries.frameNumbers?.indexOf(number) ?? number;
+  const placed = given.table.map((entry) => ({ ...entry, page: idOf(entry.label), frame: frameOf(entry.frame) }));
   placeGivenPages(kernel, placed);
   fillTlb(simulation, new Map(given.inTlb.map((label) => [label, idOf(label)])));
   return placed.map(({ page }) => page);

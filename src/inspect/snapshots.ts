@@ -12,6 +12,8 @@ export interface Snapshot {
   tlb: { level: string; set: number; page: string; frame: number }[];
   table: { page: string; valid: boolean; frame: number | null; accessed: boolean; dirty: boolean }[];
   swap: { slot: number; page: string; stale: boolean }[];
+  /** Only where a given page table makes them other than 0, 1, 2... */
+  frameNumbers?: readonly number[];
 }
 
 /** Adds a snapshot after each access that `inner` sees. */
@@ -47,7 +49,7 @@ export function withSnapshots(simulation: Simulation, trace: Trace, inner: Watch
             level: level.spec.name,
             set: level.setNumberOf(tag),
             page: label(page),
-            frame: entries.frameOf(page),
+            frame: entries.frameNumberOf(page),
           })),
       ),
       table: known.map((page) => {
@@ -56,11 +58,12 @@ export function withSnapshots(simulation: Simulation, trace: Trace, inner: Watch
         return {
           page: label(page),
           valid: entries.rightsOf(page) !== 0,
-          frame: isMapped ? entries.frameOf(page) : null,
+          frame: isMapped ? entries.frameNumberOf(page) : null,
           ...bits,
         };
       }),
       swap: swap.sort((a, b) => a.slot - b.slot),
+      frameNumbers: entries.frameNumbers,
     };
   }
 

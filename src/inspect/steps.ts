@@ -9,6 +9,7 @@ import { type AccessKind, KIND_NAMES, type Trace } from '../trace/model.js';
 import { pageLabeller } from './labels.js';
 import { type TlbTraffic, watchTlbTraffic } from './tlb-traffic.js';
 import { watchVictims } from './victim-watch.js';
+import { type WorkingSet, watchWorkingSets } from './working-set.js';
 
 export interface FrameState {
   referenced: boolean;
@@ -33,6 +34,8 @@ export interface Step extends TlbTraffic {
   victims: string[];
   /** Why the policy chose its victim, as a clause. It is wording, so it stays out of the JSON. */
   reason?: string;
+  /** Only under `ws`. */
+  workingSet?: WorkingSet;
   written: string[];
   tlbHit: boolean;
   /** Only with several cores, and only for part of a huge page. */
@@ -71,6 +74,7 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
   const takeOutcome = collectOutcomes(simulation);
   const traffic = watchTlbTraffic(mmu, label);
   const choices = watchVictims(simulation, label);
+  const watchSet = watchWorkingSets(simulation);
   let walksBefore = 0;
   return {
     before(page, kind) {
@@ -87,6 +91,7 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
       const written = outcome.written.map((write) => label(write.page));
       const ownFrame = mmu.entries.permits(page, kind) ? mmu.entries.frameOf(page) : null;
       const used = Array.from({ length: frames.count }, (_, frame) => frames.dataPageOf(frame) !== NO_DATA);
+      const trimming = watchSet?.(label(page), victims, fault !== null && fault !== 'invalid');
       steps.push({
         access: simulation.position + 1,
         page: label(page),
@@ -96,13 +101,14 @@ export function recordSteps(simulation: Simulation, trace: Trace, steps: Step[])
         cause,
         evicted: victims.at(-1) ?? null,
         victims,
-        reason: choices.after(ownFrame, victims, written),
+        reason: choices.after(ownFrame, victims, written) ?? trimming?.reason,
+        ...(trimming?.workingSet && { workingSet: trimming.workingSet }),
         written,
         tlbHit: mmu.walks === walksBefore,
         ...(mmu.config.cores > 1 && { core: mmu.cores.running.id }),
         ...(mmu.entries.isHuge(page) && { huge: true }),
         ...traffic.after(),
-        frame: ownFrame,
+        frame: ownFrame === null ? null : mmu.entries.numberOf(ownFrame),
         frames: used.map((inUse, frame) => (inUse ? label(frames.pageOf(frame)) : null)),
         states: used.map((inUse, frame) => (inUse ? stateOf(simulation, frame) : null)),
         status: memory.poolFor(simulation.calls.running).policy.status?.() || null,

@@ -93,7 +93,7 @@ export function recordTranslations(simulation: Simulation, trace: Trace, transla
       const { fault, cause, victims, written } = takeOutcome();
       const virtual = simulation.addressAt(simulation.position);
       const offset = Number(virtual - spaces.addressOf(page));
-      const frame = mmu.entries.permits(page, kind) ? mmu.entries.frameOf(page) : null;
+      const frame = mmu.entries.permits(page, kind) ? mmu.entries.frameNumberOf(page) : null;
       const answers = mmu.tlb.pathFor(kind).map((level, index) => ({
         level: level.spec.name,
         set: level.setNumberOf(mmu.tags.of(page)),
@@ -114,7 +114,7 @@ export function recordTranslations(simulation: Simulation, trace: Trace, transla
         ...(mmu.config.cores > 1 && { core: mmu.cores.running.id }),
         ...(mmu.entries.isHuge(page) && { huge: true }),
         ...traffic.after(),
-        value: frame === null || !data ? null : (data.bytesOf(frame)[offset] << 24) >> 24,
+        value: frame === null || !data ? null : (data.bytesOf(mmu.entries.frameOf(page))[offset] << 24) >> 24,
         page: label(page),
         indices: cause === 'nonCanonical' ? [] : mmu.tables.indicesOf(page),
         offset,

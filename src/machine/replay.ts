@@ -14,7 +14,7 @@ import { Simulation, type SimulationConfig, type Watcher } from './simulation.js
 import { afterPhaseStart, allPagesOf, canOutgrowFootprint, openWorkload, spillFor, type Workload } from './workload.js';
 
 export interface ReplayHooks
-  extends Pick<SimulationConfig, 'readOrigin' | 'policyParts' | 'tellsEveryHit' | 'isPlain'> {
+  extends Pick<SimulationConfig, 'readOrigin' | 'policyParts' | 'tellsEveryHit' | 'isPlain' | 'givenFrames'> {
   beforeReading?(): Promise<void>;
   /** Called with the machine before its first access. */
   attach?(simulation: Simulation): Watcher | undefined;
@@ -144,6 +144,7 @@ export async function replayWorkload(
     policyParts: hooks.policyParts,
     tellsEveryHit: hooks.tellsEveryHit,
     isPlain: hooks.isPlain,
+    givenFrames: hooks.givenFrames,
   });
   // Taking every page up front keeps the machine's ids equal to those of the look-ahead.
   if (lookAhead) for (const [keys, end] of allPagesOf(lookAhead)) simulation.ids.adopt(keys, end);

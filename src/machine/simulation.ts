@@ -1,5 +1,6 @@
 import { Shortcuts } from '../fast/index.js';
 import { HUGE_PAGES } from '../hardware/entries.js';
+import { frameNumbersOf } from '../hardware/frame-numbers.js';
 import { checkFramesFit } from '../hardware/geometry.js';
 import { Mmu } from '../hardware/mmu.js';
 import type { Quota, ReadOrigin } from '../kernel/config.js';
@@ -50,6 +51,8 @@ export interface SimulationConfig {
   /** Of the trace, if it is known. */
   footprint?: number;
   quotas?: Quota[];
+  /** The frame numbers of a given page table. */
+  givenFrames?: number[];
   policy: PolicyChoice;
   policyParts?: Parts;
   /** Calls `touch` for each hit, even if the policy would be content with less. */
@@ -113,9 +116,10 @@ export class Simulation {
     const framesWithZeroPage =
       settings.thp === 'never' ? frames + settings.system.zeroFrames : hugeZeroFrame(frames) + HUGE_PAGES;
     checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
-    const mmu = new Mmu(settings, this.pages, framesWithZeroPage, () =>
-      this.offsetAt(this.plain.time - this.firstTime),
-    );
+    const frameNumbers = frameNumbersOf(frames, config.givenFrames);
+    const physicalFrames = Math.max(framesWithZeroPage, (frameNumbers?.at(-1) ?? 0) + 1);
+    const offsetOfAccess = (): number => this.offsetAt(this.plain.time - this.firstTime);
+    const mmu = new Mmu(settings, this.pages, physicalFrames, offsetOfAccess, frameNumbers);
     const shortcuts = config.isPlain || policy.trims ? undefined : new Shortcuts();
     const { isLinuxOwn, trims } = policy;
     const createPolicy = policyMaker(config, shortcuts);

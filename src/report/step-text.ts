@@ -26,8 +26,11 @@ function shootdownCell({ shootdownsBefore, shootdowns }: Step): string {
 function reasonLines(steps: Step[], width: number): string[] {
   const explained = steps.filter(({ reason }) => reason);
   if (explained.length > MOST_REASONS) return wrapText('--html says why each victim was chosen.', width);
-  return explained.flatMap(({ access, evicted, reason }) => {
-    const [first, ...rest] = wrapText(printable(`Access ${access} evicts page ${evicted}: ${reason}.`), width - 2);
+  return explained.flatMap(({ access, victims, reason }) => {
+    const [first, ...rest] = wrapText(
+      printable(`Access ${access} evicts page ${victims.join(' and ')}: ${reason}.`),
+      width - 2,
+    );
     return [first, ...indent(rest)];
   });
 }
@@ -52,6 +55,9 @@ export function renderSteps(report: Report, steps: Step[], showsBits: boolean, w
     row('fault', (step) => (step.fault ? FAULT_MARKS[step.fault] : '')),
     row('victim', (step) => step.victims.join(',')),
     ...rowIfUsed('written', (step) => step.written.join(',')),
+    ...rowIfUsed('working set', ({ workingSet: set }) =>
+      set ? (set.pages?.join(',') ?? plural(set.size, 'page')) : '',
+    ),
     ...rowIfUsed('core', (step) => String(step.core ?? '')),
     ...rowIfUsed('size', (step) => (step.huge ? 'huge' : '')),
     ...rowIfUsed('TLB', (step) => (showsTlb ? (step.prefetchHit ? 'hit^' : step.tlbHit ? 'hit' : 'miss') : '')),

@@ -22,6 +22,16 @@ test.each([
   expect([translations.flatMap(({ evicted }) => evicted), writeBacks.total]).toEqual([victims, 1]);
 });
 
+// China's postgraduate exam 408 of 2009, question 46, has the answer 101565H.
+test.each(['x86-64', 'hashed'])('frames may have any numbers, with %s', (arch) => {
+  const { translations, config } = cliJson(
+    `translate 2362H 1565H 25A5H --table 0=0x101,2=0x254 --frames 2 --arch ${arch}`,
+  );
+  expect(translations.map(({ physical }) => physical)).toEqual(['0x254362', '0x101565', '0x2545a5']);
+  const { value, address } = translations[0].walk.at(-1);
+  expect([(BigInt(value) >> 12n) & 0xfffffn, Number(address) >= 0x255000, config.frames]).toEqual([0x254n, true, 2]);
+});
+
 test('a given reference bit earns a second chance', () => {
   const { translations } = cliJson('translate --refs c --frames 2 --table a=1:referenced,b=0 --policy clock');
   expect(translations).toMatchObject([{ evicted: ['b'], frame: 0 }]);
@@ -29,12 +39,15 @@ test('a given reference bit earns a second chance', () => {
 
 test('given pages hold the bytes of the backing file', () => {
   const cwd = scratch({ store: Uint8Array.from({ length: 64 }, (_, at) => at) });
-  const { translations } = cliJson('translate 0x25 --page-size 16 --table 2=3 --backing-file store', { cwd });
+  const { translations } = cliJson('translate 0x25 --page-size 16 --table 2=3 --frames 1 --backing-file store', {
+    cwd,
+  });
   expect(translations).toMatchObject([{ physical: '0x35', value: 0x25, fault: null }]);
 });
 
 test.each([
-  ['--table 0=4 --frames 4', /frame 4, and the frames are 0 to 3/],
+  ['--table 0=4,1=9 --frames 1', /raise --frames to 2/],
+  ['--table 0=0x10000000000 --frames 4', /highest that this page table can hold/],
   ['--table 0=1,2=1', /frame 1 twice/],
   ['--table 1=1,0x1=2', /page "1" twice/],
   ['--table 0=1 --in-tlb 2', /page "2", which is not in --table/],

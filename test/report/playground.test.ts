@@ -39,6 +39,26 @@ test.each(POLICIES.map(({ name }) => name))('%s runs from a given table', async 
   expect(report.faults.total).toBeGreaterThanOrEqual(3);
 });
 
+test('given frames keep their numbers, and a free one has the lowest', async () => {
+  const [{ grid, steps, translations }] = (await solve({ ...BELADY, refs: '1 2 3 4', table: '1=0x80, 2=0' })).runs;
+  expect(grid.frames).toEqual([0, 1, 128]);
+  expect(grid.columns.map(({ used }) => used)).toEqual([2, 0, 1, 2]);
+  expect([steps[3].frame, translations[3].physical]).toEqual([128, '0x80000']);
+});
+
+test('the working set slides, and a page that leaves it says why', async () => {
+  const [ws, pff] = (await solve(EXAMPLES['The working set'])).runs;
+  for (const { workingSet, frames } of ws.steps)
+    expect(frames.filter(Boolean).sort()).toEqual([...workingSet.pages].sort());
+  expect(ws.grid.columns.map(({ window }) => window.pages).join('')).toBe('1234333343234');
+  expect(ws.steps[4]).toMatchObject({
+    fault: null,
+    victims: ['e'],
+    reason: expect.stringMatching(/access 1, has left/),
+  });
+  expect(pff.steps[6]).toMatchObject({ victims: ['e', 'a'], reason: expect.stringMatching(/3 accesses ago/) });
+});
+
 test("a clock's grid has the hand and the bits", async () => {
   const { runs } = await solve({ ...BELADY, refs: '0 1:w 2', frames: '2', policies: 'clock lru' });
   expect(runs.map(({ grid }) => grid.columns[2].cells)).toEqual([

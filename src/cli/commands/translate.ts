@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { applyGivenState, type GivenState, parseGivenState } from '../../inspect/given-state.js';
+import { applyGivenState, framesOf, type GivenState, parseGivenState } from '../../inspect/given-state.js';
 import { recordTranslations, type Translation } from '../../inspect/translations.js';
 import { framesForAllOf, readTypedList } from '../../inspect/typed-list.js';
 import { resolveSettings } from '../../machine/settings.js';
@@ -44,6 +44,7 @@ async function translate(words: string[], given: TranslateFlags): Promise<void> 
   const state = parseGivenState(given);
   const [name, named] = traceIn(words, given);
   const [flags, readOrigin] = applyBackingFile(state ? await withRoomFor(state, named) : named);
+  const givenFrames = state && framesOf(state, resolveSettings(flags));
   const translations: Translation[] = [];
   let radix = 16;
   const { report } = await replayGiven(sourceOf(name, flags), flags, (trace) => {
@@ -53,6 +54,7 @@ async function translate(words: string[], given: TranslateFlags): Promise<void> 
       readOrigin,
       offsets: true,
       isPlain: state !== undefined,
+      givenFrames,
       attach(simulation) {
         machine = simulation;
         if (state) applyGivenState(simulation, trace, state);

@@ -39,6 +39,7 @@ th { white-space: pre-line; vertical-align: bottom; }
 .frame-grid .held { border: 1px solid #ccc; }
 .frame-grid .fault { background: #ffd2a8; font-weight: 700; }
 .frame-grid .hit { background: #d6ebf8; }
+.frame-grid .window { box-shadow: inset 0 -4px #0072b2; }
 .frame-grid .now { background: #0072b2; color: #fff; }
 #sentence { font-size: 1.1em; min-height: 3em; margin-top: 12px; }
 `;

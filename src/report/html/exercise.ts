@@ -23,6 +23,12 @@ export const FIELDS = Object.keys(BELADY) as Field[];
 export const EXAMPLES: Record<string, Exercise> = {
   "Belady's anomaly": BELADY,
   'Clock, with writes': { ...BELADY, refs: 'a:w b c a d:w b e a b:w c d e', policies: 'clock, enhanced-clock' },
+  'The working set': {
+    ...BELADY,
+    refs: 'e d a c c d b c e c e a d',
+    frames: '5',
+    policies: 'ws:window=4, pff:interval=2',
+  },
   'Addresses and a given table': {
     ...BELADY,
     refs: '0x1A2B 0x0040 0x3FFC:w 0x2010 0x1A2C',

@@ -14,6 +14,8 @@ export interface GridColumn {
   outcome: 'hit' | 'fault' | 'invalid';
   victims: string;
   faultsSoFar: number;
+  /** Only under `ws`: the size of the working set, and how many columns its window covers. */
+  window?: { pages: number; columns: number };
 }
 
 /** The textbook's table: a column for each access, and the frames down the side. */
@@ -35,11 +37,17 @@ function cellOf({ frames, states }: Step, frame: number, showsBits: boolean): st
 }
 
 /** `showsBits` adds the hand and the reference bits, for policies that go by them. */
-export function frameGrid(policy: string, steps: Step[], showsBits: boolean): FrameGrid {
+export function frameGrid(
+  policy: string,
+  steps: Step[],
+  showsBits: boolean,
+  frameNumbers?: readonly number[],
+): FrameGrid {
   const all = [...(steps[0]?.frames.keys() ?? [])];
   const frames = all.filter(
     (frame) => all.length <= FRAMES_ALWAYS_SHOWN || steps.some((step) => step.frames[frame] !== null),
   );
+  const numbers = frames.map((frame) => frameNumbers?.[frame] ?? frame);
   let faultsSoFar = 0;
   const columns = steps.map((step): GridColumn => {
     const outcome = step.fault === null ? 'hit' : step.fault === 'invalid' ? 'invalid' : 'fault';
@@ -47,11 +55,12 @@ export function frameGrid(policy: string, steps: Step[], showsBits: boolean): Fr
     return {
       page: accessLabel(step),
       cells: frames.map((frame) => cellOf(step, frame, showsBits)),
-      used: frames.indexOf(step.frame ?? -1),
+      used: numbers.indexOf(step.frame ?? -1),
       outcome,
       victims: step.victims.join(','),
       faultsSoFar,
+      window: step.workingSet && { pages: step.workingSet.size, columns: step.access - step.workingSet.since + 1 },
     };
   });
-  return { policy, frames, columns };
+  return { policy, frames: numbers, columns };
 }

@@ -79,7 +79,7 @@ function watch(
   given?: GivenState,
 ): Omit<PolicyRun, 'faultsByFrames' | 'command'> {
   const { trace, batch } = list;
-  const simulation = machineFor(list, settings, frames, policy);
+  const simulation = machineFor(list, settings, frames, policy, given);
   const starts: Snapshot[] = [];
   if (given) {
     const [page] = applyGivenState(simulation, trace, given);
@@ -100,9 +100,9 @@ function watch(
       for (const watcher of watchers) watcher.after(page, kind);
     },
   });
-  const start = starts[0] ?? { tlb: [], table: [], swap: [] };
+  const start: Snapshot = starts[0] ?? { tlb: [], table: [], swap: [] };
   const showsBits = policy.needs === 'bits';
-  const grid = frameGrid(policy.label, steps, showsBits);
+  const grid = frameGrid(policy.label, steps, showsBits, start.frameNumbers);
   return { report: buildReport(simulation), grid, showsBits, steps, start, snapshots, translations };
 }
 

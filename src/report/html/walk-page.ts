@@ -20,19 +20,23 @@ const OUTCOMES: Record<FaultCause, string> = {
   nonCanonical: 'The architecture has no such address, so nothing is loaded',
 };
 
-export function sentenceOf(
-  { kind, page, fault, cause, frame, tlbHit, victims, reason, written }: Step,
-  hasTlb: boolean,
-): string {
+function describeHit({ frame, tlbHit }: Step, hasTlb: boolean): string {
+  if (!hasTlb) return `walks the page table, and finds frame ${frame}`;
+  return `${tlbHit ? 'hits the TLB, which gives' : 'misses the TLB, and a walk of the page table finds'} frame ${frame}`;
+}
+
+export function sentenceOf(step: Step, hasTlb: boolean): string {
+  const { kind, page, fault, cause, frame, victims, reason, written, workingSet } = step;
   const action = `${VERBS[kind]} page ${page}`;
-  if (cause === null && !hasTlb) return `${action} walks the page table, and finds frame ${frame}.`;
-  if (cause === null)
-    return `${action} ${tlbHit ? 'hits the TLB, which gives' : 'misses the TLB, and a walk of the page table finds'} frame ${frame}.`;
   return [
-    `${action} is ${fault === 'invalid' ? 'an' : 'a'} ${fault} fault.`,
+    cause === null
+      ? `${action} ${describeHit(step, hasTlb)}.`
+      : `${action} is ${fault === 'invalid' ? 'an' : 'a'} ${fault} fault.`,
     victims.length > 0 && `The policy evicts page ${victims.join(' and ')}${reason ? `: ${reason}` : ''}.`,
     written.length > 0 && `Dirty page ${written.join(' and ')} is written back.`,
-    `${OUTCOMES[cause].replace(/^It(s?)/, (_, owns) => (victims.length + written.length > 0 ? `Page ${page}${owns && "'s"}` : `It${owns}`))}${frame === null ? '' : `, in frame ${frame}`}.`,
+    cause !== null &&
+      `${OUTCOMES[cause].replace(/^It(s?)/, (_, owns) => (victims.length + written.length > 0 ? `Page ${page}${owns && "'s"}` : `It${owns}`))}${frame === null ? '' : `, in frame ${frame}`}.`,
+    workingSet?.pages && `The working set is now {${workingSet.pages.join(', ')}}.`,
   ]
     .filter(Boolean)
     .join(' ');
@@ -41,14 +45,14 @@ export function sentenceOf(
 /** With `showsBits`, the policy's mark is a hand, where its next search starts. Otherwise it is the next victim. */
 export function tablesOf(
   { frames, states, status }: Pick<Step, 'frames' | 'states' | 'status'>,
-  { tlb, table, swap }: Snapshot,
+  { tlb, table, swap, frameNumbers }: Snapshot,
   showsBits: boolean,
 ): Table[] {
   const bit = (value: boolean): string => (value ? '1' : '0');
   const frameRows = frames.map((page, frame) => {
     const state = states[frame];
     return [
-      String(frame),
+      String(frameNumbers?.[frame] ?? frame),
       page ?? 'free',
       [state?.hand && (showsBits ? 'hand' : 'next victim'), state?.standby && 'standby', state?.note]
         .filter(Boolean)
@@ -91,7 +95,7 @@ export function tablesOf(
 export function startTables(start: Snapshot, frameCount: number): Table[] {
   const frames = Array.from(
     { length: frameCount },
-    (_, at) => start.table.find(({ frame }) => frame === at)?.page ?? null,
+    (_, at) => start.table.find(({ frame }) => frame === (start.frameNumbers?.[at] ?? at))?.page ?? null,
   );
   return tablesOf({ frames, states: [], status: null }, start, false);
 }

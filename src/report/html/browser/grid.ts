@@ -21,7 +21,10 @@ export function signsIn(grids: FrameGrid[]): string[] {
 }
 
 export function gridLegend(grids: FrameGrid[]): string {
-  return `${['Orange was loaded by a fault (F)', 'blue is a hit', ...signsIn(grids)].join('; ')}.`;
+  const window = grids.some(({ columns }) => columns[0]?.window)
+    ? ["underlined accesses are in the working set's window"]
+    : [];
+  return `${['Orange was loaded by a fault (F)', 'blue is a hit', ...window, ...signsIn(grids)].join('; ')}.`;
 }
 
 /** The grid after `done` accesses. Later columns show only their page, so that a student can work them out. */
@@ -38,6 +41,8 @@ export function gridSection({ policy, frames, columns }: FrameGrid, done: number
         return element('td', { className }, text);
       }),
     );
+  const windowStart = done - (columns[done - 1]?.window?.columns ?? 0);
+  const markOf = (at: number): string => (at + 1 === done ? 'now' : at >= windowStart && at < done ? 'window' : '');
   const table = element(
     'table',
     { className: 'frame-grid' },
@@ -45,15 +50,14 @@ export function gridSection({ policy, frames, columns }: FrameGrid, done: number
       'tr',
       {},
       element('th', { scope: 'row' }, 'Page'),
-      ...shown.map(({ page }, index) =>
-        element('th', { scope: 'col', className: first + index + 1 === done ? 'now' : '' }, page),
-      ),
+      ...shown.map(({ page }, index) => element('th', { scope: 'col', className: markOf(first + index) }, page)),
     ),
     ...frames.map((frame, index) =>
       row(`Frame ${frame}`, ({ cells, used, outcome }) => [cells[index], used === index ? `held ${outcome}` : 'held']),
     ),
     row('Fault', ({ outcome }) => [OUTCOME_MARKS[outcome]]),
     row('Evicted', ({ victims }) => [victims]),
+    ...(columns[0]?.window ? [row('Set size', ({ window }) => [String(window?.pages)])] : []),
     row('Total', ({ faultsSoFar }) => [String(faultsSoFar)]),
   );
   const invalid = columns.slice(0, done).filter(({ outcome }) => outcome === 'invalid').length;

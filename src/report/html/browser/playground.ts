@@ -97,7 +97,11 @@ function draw(): void {
   sentence.textContent =
     done > 0 ? sentenceOf(steps[done - 1], tlb !== 'none') : 'Nothing has run yet. Press Forward, or the right arrow.';
   if (steps[done - 1]?.fault === 'invalid') sentence.append(` ${inFormWords(WIDEN_LAYOUT)}.`);
-  address.replaceChildren(...(done > 0 ? addressSections(translations[done - 1], settings, frames) : []));
+  address.replaceChildren(
+    ...(done > 0
+      ? addressSections(translations[done - 1], settings, (start.frameNumbers?.at(-1) ?? frames - 1) + 1)
+      : []),
+  );
   tables.replaceChildren(...stateSections(tablesAfter(done), tablesAfter(done - 1)));
   totals.replaceChildren(curveSection(solution), timeSection(solution, run));
   command.textContent = run.command;
