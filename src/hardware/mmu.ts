@@ -30,7 +30,7 @@ export class Mmu {
   private readonly hitSetsAccessed: boolean;
   private readonly clearingFlushes: boolean;
 
-  /** `offsetOfAccess` says where in its page the running access is. */
+  /** The tables lie after `frames` frames. `offsetOfAccess` says where in its page the running access is. */
   constructor(
     readonly config: MmuConfig,
     pages: KeyTable,

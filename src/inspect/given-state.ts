@@ -1,10 +1,9 @@
 // The page table and TLB that an exercise starts from.
-import { mostFramesOf } from '../hardware/geometry.js';
+import { highestFrameOf } from '../hardware/frame-numbers.js';
 import { placeGivenPages } from '../kernel/given-pages.js';
 import type { Settings } from '../machine/settings.js';
 import type { Simulation } from '../machine/simulation.js';
 import { MmulabError, oneOf } from '../support/errors.js';
-import { LIMITS } from '../support/limits.js';
 import { formatHex, plural } from '../support/units.js';
 import { highHalf, lowHalf } from '../support/wide.js';
 import type { Trace } from '../trace/model.js';
@@ -81,9 +80,7 @@ export function pageNumberOf(label: string, { labels }: Pick<Trace, 'labels'>): 
 
 /** The table's frame numbers, which the machine must know when it is made. */
 export function framesOf({ table }: GivenState, { geometry }: Pick<Settings, 'geometry'>): number[] {
-  // An inverted table has an entry for each frame, and the places of tables must be whole numbers below 2^53.
-  const fitting = geometry.organisation === 'hashed' ? LIMITS.frames : 2 ** (52 - geometry.pageBits);
-  const most = Math.min(mostFramesOf(geometry), fitting) - 1;
+  const most = highestFrameOf(geometry);
   const outside = table.find(({ frame }) => frame > most);
   if (outside)
     throw new MmulabError(

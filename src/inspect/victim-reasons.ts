@@ -25,7 +25,7 @@ type Reason = (choice: Choice, options: PolicyChoice['options']) => string;
 
 const inWords = (items: string[]): string =>
   items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items[0];
-const pagesOf = (pages: string[]): string => `${pages.length > 1 ? 'pages' : 'page'} ${inWords(pages)}`;
+export const pagesOf = (pages: string[]): string => `${pages.length > 1 ? 'pages' : 'page'} ${inWords(pages)}`;
 const bitsOf = (pages: string[]): string => `the reference ${pages.length > 1 ? 'bits' : 'bit'} of ${pagesOf(pages)}`;
 const at = (access?: number): string => (access === undefined ? '' : `, at access ${access}`);
 const numberIn = ({ note }: Candidate): string => note?.replace(/\D/g, '') ?? '';

@@ -65,6 +65,10 @@ export function watchWorkingSets(simulation: Simulation): Watch | undefined {
   const { policy, settings } = simulation.config;
   if (!policy.trims || policy.isCustom) return undefined;
   const { window, interval } = policy.options;
+  let hasForked = false;
+  simulation.eventObservers.push(({ type }) => {
+    hasForked ||= type === 'fork';
+  });
   const byPool = new Map<Pool, Watch>();
   return (...access) => {
     const pool = memory.poolFor(calls.running);
@@ -73,6 +77,6 @@ export function watchWorkingSets(simulation: Simulation): Watch | undefined {
     byPool.set(pool, watch);
     const seen = watch(...access);
     // Sharing, locks and readahead use frames in ways that a list of accesses does not show.
-    return spaces.hasMappings || settings.system.hasPageCache ? { workingSet: seen.workingSet } : seen;
+    return hasForked || spaces.hasMappings || settings.system.hasPageCache ? { workingSet: seen.workingSet } : seen;
   };
 }

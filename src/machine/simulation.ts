@@ -1,6 +1,6 @@
 import { Shortcuts } from '../fast/index.js';
 import { HUGE_PAGES } from '../hardware/entries.js';
-import { frameNumbersOf } from '../hardware/frame-numbers.js';
+import { frameNumbersOf, tableFrameAmong } from '../hardware/frame-numbers.js';
 import { checkFramesFit } from '../hardware/geometry.js';
 import { Mmu } from '../hardware/mmu.js';
 import type { Quota, ReadOrigin } from '../kernel/config.js';
@@ -117,9 +117,9 @@ export class Simulation {
       settings.thp === 'never' ? frames + settings.system.zeroFrames : hugeZeroFrame(frames) + HUGE_PAGES;
     checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
     const frameNumbers = frameNumbersOf(frames, config.givenFrames);
-    const physicalFrames = Math.max(framesWithZeroPage, (frameNumbers?.at(-1) ?? 0) + 1);
+    const tableFrame = frameNumbers ? tableFrameAmong(frameNumbers, settings.geometry) : framesWithZeroPage;
     const offsetOfAccess = (): number => this.offsetAt(this.plain.time - this.firstTime);
-    const mmu = new Mmu(settings, this.pages, physicalFrames, offsetOfAccess, frameNumbers);
+    const mmu = new Mmu(settings, this.pages, tableFrame, offsetOfAccess, frameNumbers);
     const shortcuts = config.isPlain || policy.trims ? undefined : new Shortcuts();
     const { isLinuxOwn, trims } = policy;
     const createPolicy = policyMaker(config, shortcuts);

@@ -1,4 +1,5 @@
 import type { Step } from '../inspect/steps.js';
+import { pagesOf } from '../inspect/victim-reasons.js';
 import type { Report } from '../machine/report.js';
 import { formatPercent, plural, printable } from '../support/units.js';
 import { inBands, indent, paragraphs, wrapText } from './table.js';
@@ -27,10 +28,7 @@ function reasonLines(steps: Step[], width: number): string[] {
   const explained = steps.filter(({ reason }) => reason);
   if (explained.length > MOST_REASONS) return wrapText('--html says why each victim was chosen.', width);
   return explained.flatMap(({ access, victims, reason }) => {
-    const [first, ...rest] = wrapText(
-      printable(`Access ${access} evicts page ${victims.join(' and ')}: ${reason}.`),
-      width - 2,
-    );
+    const [first, ...rest] = wrapText(printable(`Access ${access} evicts ${pagesOf(victims)}: ${reason}.`), width - 2);
     return [first, ...indent(rest)];
   });
 }

@@ -32,6 +32,11 @@ test.each(['x86-64', 'hashed'])('frames may have any numbers, with %s', (arch) =
   expect([(BigInt(value) >> 12n) & 0xfffffn, Number(address) >= 0x255000, config.frames]).toEqual([0x254n, true, 2]);
 });
 
+test('the tables make way for the highest frame', () => {
+  const [{ physical, walk }] = cliJson('translate 0x1234 --table 1=0xFFFFF --frames 2 --levels 10,10').translations;
+  expect([physical, walk[0].address]).toEqual(['0xfffff234', '0x1000']);
+});
+
 test('a given reference bit earns a second chance', () => {
   const { translations } = cliJson('translate --refs c --frames 2 --table a=1:referenced,b=0 --policy clock');
   expect(translations).toMatchObject([{ evicted: ['b'], frame: 0 }]);

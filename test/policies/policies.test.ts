@@ -9,7 +9,14 @@ import { NAIVE, simulate } from '../support/naive-policies.js';
 import { accessLists, pageAccess, replayItems, tinyTlbs } from '../support/traces.js';
 
 const TEXTBOOK = { refs: '7,0,1,2,0,3,0,4,2,3,0,3,2,1,2,0,1,7,0,1' };
-const VARIANTS = ['enhanced-clock:classes=4', 'clock-pro:min=0:max=1', 'lru-k:k=3:period=9', 'w-tinylfu:window=1'];
+const VARIANTS = [
+  'ws:window=5',
+  'pff:interval=1',
+  'enhanced-clock:classes=4',
+  'clock-pro:min=0:max=1',
+  'lru-k:k=3:period=9',
+  'w-tinylfu:window=1',
+];
 const faultsOf = async (accesses, policy, frames) =>
   (await replayItems(accesses, { policy, frames })).report.faults.total;
 

@@ -1,5 +1,6 @@
 import type { Snapshot } from '../../inspect/snapshots.js';
 import type { Step } from '../../inspect/steps.js';
+import { pagesOf } from '../../inspect/victim-reasons.js';
 import type { FaultCause } from '../../kernel/ledger.js';
 import type { Report } from '../../machine/report.js';
 import { plural } from '../../support/units.js';
@@ -32,7 +33,7 @@ export function sentenceOf(step: Step, hasTlb: boolean): string {
     cause === null
       ? `${action} ${describeHit(step, hasTlb)}.`
       : `${action} is ${fault === 'invalid' ? 'an' : 'a'} ${fault} fault.`,
-    victims.length > 0 && `The policy evicts page ${victims.join(' and ')}${reason ? `: ${reason}` : ''}.`,
+    victims.length > 0 && `The policy evicts ${pagesOf(victims)}${reason ? `: ${reason}` : ''}.`,
     written.length > 0 && `Dirty page ${written.join(' and ')} is written back.`,
     cause !== null &&
       `${OUTCOMES[cause].replace(/^It(s?)/, (_, owns) => (victims.length + written.length > 0 ? `Page ${page}${owns && "'s"}` : `It${owns}`))}${frame === null ? '' : `, in frame ${frame}`}.`,
