@@ -50,7 +50,7 @@ const PLAYGROUND_STYLE = `
 .form .refs { flex: 6 1 340px; }
 .form .policies, .form .table { flex: 2 1 240px; }
 select, textarea, .form input { font: inherit; padding: 4px; border: 1px solid #888; border-radius: 4px; background: #fff; }
-.examples { column-gap: 18px; }
+.examples { gap: 0 18px; }
 summary { cursor: pointer; padding: 3px 0; }
 #problem:not(:empty) { border-left: 4px solid #d55e00; background: #fff3ea; padding: 8px; }
 .grids { display: flex; flex-wrap: wrap; gap: 16px 20px; font-size: 0.9em; }
@@ -72,7 +72,7 @@ label.part { display: block; }
 .sheet .text { width: 1%; text-align: left; padding: 1px 6px; }
 @page { margin: 14mm; }
 @media print {
-  body { font-size: 13px; padding: 0; }
+  body { font-size: 12px; line-height: 1.2; padding: 0; }
   .sheet .controls { display: none; }
   .scroll { overflow: visible; background: none; }
 }
