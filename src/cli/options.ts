@@ -16,6 +16,7 @@ export interface Flags extends RunOptions {
   json?: boolean;
   csv?: boolean;
   events?: string;
+  timeline?: string;
   html?: string;
   backingFile?: string;
   reduce?: boolean;

@@ -20,7 +20,7 @@ export const FRAME_SHIFT = 5;
  * All that the model knows of one process without mappings, in a word for each page and one for each frame.
  * Little enough of it falls out of the processor's caches. `handBack` turns it into the model's own state.
  */
-export class CompactMemory implements Omit<FrameBits, 'kernel'> {
+export class CompactMemory implements Omit<FrameBits, 'kernel' | 'faultCost' | 'writeCost'> {
   words = new Int32Array(this.kernel.pages.capacity);
   /** Of each page's number, for a TLB to pick its set by. */
   lowBytes = new Uint8Array(this.kernel.pages.capacity);

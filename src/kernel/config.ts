@@ -42,8 +42,9 @@ export interface KernelConfig {
   thp: (typeof THP_MODES)[number];
   /** For the replay that huge pages are compared with. */
   ignoresHugeMappings?: boolean;
-  /** In nanoseconds, for what is done by the clock. */
-  costs: Record<'access' | 'read' | 'write' | 'fileRead' | 'fileWrite', number>;
+  /** In nanoseconds. Once this has been called, the counts may depend on the costs. */
+  askCosts(): Record<'access' | 'fault' | 'read' | 'write' | 'fileRead' | 'fileWrite', number>;
+  isWrite(time: number): boolean;
   lookAhead?: LookAhead;
   /** Turns on real bytes. */
   readOrigin?: ReadOrigin;

@@ -27,6 +27,8 @@ export function policyFor(
       if (!future) throw new Error("nextUse works only with needs: 'future'");
       return future.nextUseOf(frame);
     },
+    faultCost: () => config.askCosts().fault + config.askCosts().read,
+    writeCost: () => config.askCosts().write,
     kernel,
   };
   if (config.trims) return inVirtualTime(config.createPolicy(bits), pool);

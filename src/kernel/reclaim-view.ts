@@ -29,6 +29,7 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
     return isTracked ? Math.max(young, 1) : 0;
   };
   return {
+    isWrite: config.isWrite,
     swappiness: () => config.swappiness,
     pageSize: () => 2 ** config.pageBits,
     hasFreeSwap: () => swap.inUse < swap.capacity,

@@ -28,6 +28,7 @@ import {
   KIND_NAMES,
   type ReplayBatch,
   type TraceEvent,
+  WRITE,
 } from '../trace/model.js';
 import { keptBefore, originalPlaceOf } from '../trace/original-places.js';
 import { FrameMeter } from './frame-meter.js';
@@ -69,6 +70,12 @@ export interface Watcher {
   after(page: number, kind: number): void;
 }
 
+/** Reads the counters when the replay reaches `due`, and then moves that on. */
+export interface Sampler {
+  readonly due: number;
+  sample(): void;
+}
+
 /** A whole machine, fed with batches. It interleaves accesses with events, ticks, the cleaner and the warm-up's end. */
 export class Simulation {
   readonly pages = new KeyTable(undefined, roomFor(this.config.footprint));
@@ -89,6 +96,9 @@ export class Simulation {
   readonly killed: number[] = [];
   stopped: Report['stopped'] = null;
   tenants?: Tenants;
+  /** Until a policy or the kernel asks for them, other costs would have given the same counts. */
+  dependsOnCosts = false;
+  sampler?: Sampler;
   /** Each hears of an event before it is applied. */
   readonly eventObservers: ((event: TraceEvent) => void)[] = [];
   private readonly plain: PlainLoop;
@@ -123,8 +133,13 @@ export class Simulation {
     const shortcuts = config.isPlain || policy.trims ? undefined : new Shortcuts();
     const { isLinuxOwn, trims } = policy;
     const createPolicy = policyMaker(config, shortcuts);
+    const askCosts = (): Settings['costs'] => {
+      this.dependsOnCosts = true;
+      return settings.costs;
+    };
+    const isWrite = (time: number): boolean => (this.codes[time - this.firstTime] & KIND_MASK) === WRITE;
     this.kernel = createKernel(
-      { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn, trims },
+      { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn, trims, askCosts, isWrite },
       settings.system,
       this.pages,
       mmu,
@@ -338,6 +353,7 @@ export class Simulation {
     const warmupEnd = position < window.warmup ? window.warmup : Number.POSITIVE_INFINITY;
     return Math.min(
       warmupEnd,
+      this.sampler?.due ?? Number.POSITIVE_INFINITY,
       nextMultiple(this.tickInterval),
       nextMultiple(cleaner?.interval ?? Number.POSITIVE_INFINITY),
     );
@@ -352,6 +368,7 @@ export class Simulation {
       kernel.writeBack.clean(cleaner.batch, kernel.memory.freeFrames.highWater);
     this.calls.endOperation();
     if (position === window.warmup) this.restartCounters();
+    if (position === this.sampler?.due) this.sampler.sample();
   }
 
   /** No batch spans the end of the warm-up, so no counted access is lost here. */

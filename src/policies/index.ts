@@ -9,6 +9,7 @@ import { enhancedClock } from './enhanced-clock.js';
 import { fifo } from './fifo.js';
 import { fl1 } from './fl1.js';
 import { fl2 } from './fl2.js';
+import { landlord } from './landlord.js';
 import { lfu } from './lfu.js';
 import { lifo } from './lifo.js';
 import { linuxLru } from './linux-lru.js';
@@ -31,6 +32,7 @@ import { secondChance } from './second-chance.js';
 import { sieve } from './sieve.js';
 import { slru } from './slru.js';
 import { wTinyLfu } from './w-tinylfu.js';
+import { weightedOpt } from './weighted-opt.js';
 import { windows } from './windows.js';
 import { ws } from './ws.js';
 import { wsclock } from './wsclock.js';
@@ -68,6 +70,8 @@ export const POLICIES: readonly PolicyDefinition[] = [
   wTinyLfu,
   cflru,
   lruWsr,
+  landlord,
+  weightedOpt,
   linuxLru,
   mglru,
   windows,

@@ -72,12 +72,18 @@ export interface FrameBits {
   evict(frame: number): void;
   /** When the page is used next, or Infinity. Only for a policy that needs `future`. */
   nextUse(frame: number): number;
+  /** Nanoseconds for a fault that reads from swap. */
+  faultCost(): number;
+  /** Nanoseconds for a write-back to swap. */
+  writeCost(): number;
   /** @internal */
   readonly kernel: KernelView;
 }
 
-/** What Linux's own reclaim can see and do, beyond what any policy can. */
+/** What built-in policies, above all Linux's own, can see and do beyond what any policy can. */
 export interface KernelView {
+  /** Whether the access that `touch` is being told of writes. */
+  isWrite(time: number): boolean;
   swappiness(): number;
   pageSize(): number;
   hasFreeSwap(): boolean;

@@ -7,9 +7,18 @@ function quoted(cell: Cell): string {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+const lineOf = (cells: Cell[]): string => `${cells.map(quoted).join(',')}\n`;
+
 /** The keys of the first row are the header. */
 export function renderCsv(rows: Record<string, Cell>[]): string {
-  return [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)]
-    .map((cells) => `${cells.map(quoted).join(',')}\n`)
-    .join('');
+  return [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)].map(lineOf).join('');
+}
+
+/** The same, a row at a time. */
+export function csvRowWriter(file: { write(text: string): void }): (row: Record<string, Cell>) => void {
+  let hasHeader = false;
+  return (row) => {
+    file.write(hasHeader ? lineOf(Object.values(row)) : renderCsv([row]));
+    hasHeader = true;
+  };
 }

@@ -97,7 +97,43 @@ const faultFrequency = (interval) => (world) => {
   };
 };
 
+/** Those of the default machine, in nanoseconds. */
+const [FAULT_COST, WRITE_COST] = [55_170, 18_241];
+
+const landlord = (world) => {
+  const touch = (held, time) => {
+    held.loadCredit = FAULT_COST;
+    held.writeCredit = world.writes[time] ? WRITE_COST : (held.writeCredit ?? 0);
+  };
+  const credit = (held) => held.loadCredit + held.writeCredit;
+  return {
+    load: touch,
+    touch,
+    victim(memory) {
+      const victim = least(memory, credit, TIES.lru);
+      const rent = credit(victim);
+      for (const held of memory) {
+        const fromWrites = Math.min(rent, held.writeCredit);
+        held.writeCredit -= fromWrites;
+        held.loadCredit -= rent - fromWrites;
+      }
+      return victim;
+    },
+  };
+};
+
+const weightedOpt = (world) => ({
+  victim(memory, _page, time) {
+    const next = ({ page }) => (world.pages.includes(page, time) ? world.pages.indexOf(page, time) : Infinity);
+    const start = Math.min(...memory.map(next), world.pages.length) - 1;
+    const price = (held) => (FAULT_COST + (held.dirty ? WRITE_COST : 0)) / (next(held) - start);
+    return least(memory, price, (held) => Number(held.dirty), TIES.lru);
+  },
+});
+
 export const NAIVE = {
+  landlord,
+  'weighted-opt': weightedOpt,
   ...MORE_NAIVE,
   fifo: () => ({ victim: oldest }),
   lifo: () => ({ victim: (memory) => least(memory, (held) => -held.loadedAt) }),
@@ -146,7 +182,7 @@ export function simulate(createPolicy, accesses, frames) {
     free.push(victim.frame);
     memory[victim.frame] = undefined;
   };
-  const policy = createPolicy({ pages, frames, clean });
+  const policy = createPolicy({ pages, writes: accesses.map(({ kind }) => kind === 'write'), frames, clean });
   for (const [time, page] of pages.entries()) {
     let held = memory.find((candidate) => candidate?.page === page);
     const isHit = held !== undefined;

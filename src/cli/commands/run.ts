@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Replayed } from '../../machine/replay.js';
 import { renderRun } from '../../report/run-text.js';
 import type { FunctionProfile } from '../../study/blame/functions.js';
+import { DEFAULT_INTERVAL } from '../../study/intervals.js';
 import type { Timeline } from '../../study/timeline.js';
 import { MmulabError } from '../../support/errors.js';
 import { formatSize } from '../../support/units.js';
@@ -108,6 +109,8 @@ export function addRun(program: Command): void {
   command.option('--details', 'also show where the time goes, and which processes and mappings fault');
   command.option(...QUANTUM_OPTION);
   command.option('--functions', 'list the functions and lines that cause the most faults, write-backs and TLB misses');
+  command.option('--timeline <file>', 'write faults, write-backs, resident pages and TLB misses over time, as CSV');
+  command.option('--interval <n>', `accesses in each row of --timeline (default ${DEFAULT_INTERVAL})`);
   addReplayOptions(addFigureOptions(addReducingOptions(command))).action(run);
   leadHelpWith(command, EVERYDAY);
 }

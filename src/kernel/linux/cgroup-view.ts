@@ -22,7 +22,7 @@ export function cgroupViewOf(
     ...reclaimViewOf(parts, pool),
     // The first update comes after half a period, on average. The clock charges each page as if it moved alone.
     statisticsPeriod(time) {
-      const { access, read, write, fileRead, fileWrite } = config.costs;
+      const { access, read, write, fileRead, fileWrite } = config.askCosts();
       const { swapIn, swapOut, fileIn, fileOut } = ledger.everMoved;
       const now = time * access + swapIn * read + swapOut * write + fileIn * fileRead + fileOut * fileWrite;
       return Math.round(now / STATISTICS_PERIOD_NS);

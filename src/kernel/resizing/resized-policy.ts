@@ -184,6 +184,8 @@ export class ResizedPolicy implements Policy {
         }
       },
       nextUse: (frame) => bits.nextUse(this.residentAt(frame)),
+      faultCost: bits.faultCost,
+      writeCost: bits.writeCost,
       kernel: bits.kernel,
     });
   }

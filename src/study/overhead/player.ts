@@ -62,6 +62,7 @@ export class Player {
       isDirty: bit,
       isFile: bit,
       kernel: {
+        isWrite: bit,
         swappiness: answer,
         pageSize: answer,
         hasFreeSwap: bit,
@@ -80,6 +81,8 @@ export class Player {
         neighbour: answer,
       },
       nextUse: answer,
+      faultCost: answer,
+      writeCost: answer,
       clean: nothing,
       evict: nothing,
     });

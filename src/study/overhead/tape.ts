@@ -88,6 +88,8 @@ export class TapeRecorder {
       isDirty: noted(isDirty),
       isFile: noted(isFile),
       nextUse: noted(nextUse),
+      faultCost: noted(frames.faultCost) as Frames['faultCost'],
+      writeCost: noted(frames.writeCost) as Frames['writeCost'],
       kernel: Object.fromEntries(
         Object.entries(kernel).map(([name, ask]) => [name, noted(ask)]),
       ) as unknown as typeof kernel,
