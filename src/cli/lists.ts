@@ -8,6 +8,11 @@ export function joinRepeats(value: string, earlier: string | undefined): string 
   return earlier === undefined ? value : `${earlier},${value}`;
 }
 
+const LIST_HELP: Record<string, string> = {
+  whole: '; repeat it for a list',
+  costs: '; a key takes a list, as in write=1ms,5ms or write=1ms..10ms',
+};
+
 /** Turns each of the command's machine options that a sweep can vary into a list. */
 export function allowMachineLists(command: Command): void {
   for (const option of command.options) {
@@ -16,7 +21,7 @@ export function allowMachineLists(command: Command): void {
     const hasCommas = dimension.list === 'whole' || dimension.list === 'tlb';
     if (hasCommas) option.argParser((value, earlier: string[] | undefined) => [...(earlier ?? []), value]);
     else option.argParser(joinRepeats);
-    option.description += dimension.list === 'whole' ? '; repeat it for a list' : '; takes a list';
+    option.description += LIST_HELP[dimension.list ?? ''] ?? '; takes a list';
   }
 }
 

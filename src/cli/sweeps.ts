@@ -18,6 +18,7 @@ import { mergeSaved, planSweep, savedIn } from '../study/sweep/sweep.js';
 import { MmulabError } from '../support/errors.js';
 import { parseCount, plural } from '../support/units.js';
 import { showProgress, warn } from './console.js';
+import { Interruption } from './interruption.js';
 import type { Flags } from './options.js';
 import { checkOutputs } from './replay.js';
 import { commandTask, sourcesOf } from './sources.js';
@@ -88,10 +89,14 @@ export async function compare(names: string[], flags: CompareFlags, command: Com
     await runJobArray({ ...array, workers: flags.workers === undefined ? undefined : workers }, warn);
     return mergeSweeps([folder], flags);
   }
+  const interruption = new Interruption<Result[]>((results) =>
+    present(results, sweep.baselines, { ...flags, html: undefined, svg: undefined }, sweep.jobs),
+  );
   const results = await runSweepOn(sources, sweep, flags, commandTask(), {
     workers,
     isMine,
     onProgress: (done, all) => showProgress(done / all, `${Math.floor(done)} of ${plural(all, 'job')}`),
-  });
+    onResults: (soFar) => interruption.offer(soFar),
+  }).finally(() => interruption.close());
   await present(results, sweep.baselines, flags, sweep.jobs);
 }

@@ -8,7 +8,7 @@ import type { Result } from '../study/sweep/run.js';
 import { planSweep, runSweep, type Sweep, type SweepRunner } from '../study/sweep/sweep.js';
 import type { Trace } from '../trace/model.js';
 import { openTrace } from '../trace/open.js';
-import { listOf, POLICY, SCALAR, STUDY_LIST_TYPES, typesFor } from './option-types.js';
+import { BOOLEAN, COST_LISTS, listOf, POLICY, SCALAR, STUDY_LIST_TYPES, typesFor } from './option-types.js';
 import { checkSources, type Source, type SourceOptions, sourceNamed, type TraceSource } from './sources.js';
 import { Spool } from './spool.js';
 import { runTask, type Task, type TaskOptions } from './task.js';
@@ -24,6 +24,8 @@ const OPTION_TYPES = {
   ...Object.fromEntries(DIMENSIONS.map(({ key }) => [key, listOf(RUN_TYPES[key])])),
   ...STUDY_LIST_TYPES,
   ...TENANT_TYPES,
+  cost: COST_LISTS,
+  bound: BOOLEAN,
   baseline: listOf(POLICY),
   workers: SCALAR,
 };
@@ -53,7 +55,7 @@ export async function runSweepOn(
   sweep: Sweep,
   options: SourceOptions,
   task: Task,
-  runner: Pick<SweepRunner, 'workers' | 'isMine' | 'onProgress'>,
+  runner: Pick<SweepRunner, 'workers' | 'isMine' | 'onProgress' | 'onResults'>,
 ): Promise<Result[]> {
   const { warn, signal } = task;
   const readsAgain = new Set(sweep.jobs.map(pagingKeyOf)).size > 1;
@@ -76,7 +78,7 @@ export async function runSweepOn(
       open: async (name) => task.watch(await open(sourceNamed(sources, name))),
     });
     warnOfCaveats(
-      results.flatMap((result) => ('report' in result ? result.report : [])),
+      results.flatMap((result) => ('report' in result && !result.job.findsFloor ? result.report : [])),
       warn,
     );
     return results;

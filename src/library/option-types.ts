@@ -32,6 +32,7 @@ const describeItem = (item: unknown): string => (Array.isArray(item) ? '[…]' :
 const isText = (value: unknown): value is string => typeof value === 'string';
 const isNumeric = (value: unknown): boolean => typeof value === 'number' || typeof value === 'bigint';
 const isScalar = (value: unknown): boolean => isText(value) || isNumeric(value);
+const isTime = (value: unknown): boolean => isText(value) || typeof value === 'number';
 const isBytes = (value: unknown): boolean => value instanceof Uint8Array;
 /** `every` alone would pass over an array's holes. */
 const isArrayOf = (value: unknown, accepts: (item: unknown) => boolean): boolean =>
@@ -67,8 +68,12 @@ export const POLICY: OptionType = {
 };
 const COST: OptionType = {
   expects: "a string, or an object such as { read: '8ms', access: 100 }",
+  accepts: (value) => isText(value) || isRecordOf(value, (time) => time === undefined || isTime(time)),
+};
+export const COST_LISTS: OptionType = {
+  expects: "a string, or an object such as { read: '1ms', write: ['1ms', '5ms'] }",
   accepts: (value) =>
-    isText(value) || isRecordOf(value, (time) => time === undefined || isText(time) || typeof time === 'number'),
+    isText(value) || isRecordOf(value, (times) => times === undefined || isTime(times) || isArrayOf(times, isTime)),
 };
 const NAMES: OptionType = {
   expects: 'a string or an array of strings',

@@ -7,6 +7,7 @@ import { modelTime } from './model-time.js';
 import { OPTIONS, type OptionName } from './options.js';
 import { withoutUnknowns } from './reduced.js';
 import type { FaultCounts, Report, WriteCounts } from './report.js';
+import type { Settings } from './settings.js';
 import type { Simulation } from './simulation.js';
 import { tlbOf } from './tlb-report.js';
 
@@ -23,7 +24,7 @@ function countsOf(accounts: Account[]): { faults: FaultCounts; writeBacks: Write
   };
 }
 
-function configOf({ config: { settings, policy, frames } }: Simulation): Report['config'] {
+function configOf({ config: { policy, frames } }: Simulation, settings: Settings): Report['config'] {
   const { cleaner, hostPageBits } = settings;
   const values: Partial<Record<OptionName, unknown>> = settings;
   const reported = OPTIONS.filter(({ unreported }) => !unreported).map(({ name }) => [name, values[name] ?? null]);
@@ -105,11 +106,14 @@ function breakdownOf({
   };
 }
 
-export function buildReport(simulation: Simulation, trace?: Report['trace']): Report {
+/** `priced` may have other costs than the replay had, unless its counts depend on them. */
+export function buildReport(simulation: Simulation, trace?: Report['trace'], priced?: Settings): Report {
+  const { costs, pageTimes } = priced ?? simulation.config.settings;
+  const settings = { ...simulation.config.settings, costs, pageTimes };
   simulation.settle();
   const { ledger, mmu, memory, swap } = simulation.kernel;
   const { read, write, fetch, storedBytes } = simulation.totals;
-  const config = configOf(simulation);
+  const config = configOf(simulation, settings);
   const accesses = { total: sum(simulation.accessesByPid.values()), read, write, fetch };
   const { faults, writeBacks: writes } = countsOf(ledger.accounts);
   const frames = stateOfFrames(simulation);
@@ -167,7 +171,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace']): Re
       writeAmplification: bytesStored === null ? null : bytesWritten / bytesStored,
       peakSwapBytes: swap.peak * config.pageSize,
     },
-    time: modelTime({ accesses, faults, tlb, walks }, ledger, simulation.config.settings),
+    time: modelTime({ accesses, faults, tlb, walks }, ledger, settings),
     ...breakdownOf(simulation),
     invalidAccesses: [...simulation.invalidAccesses],
     skippedAccesses: simulation.skipped,

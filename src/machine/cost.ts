@@ -53,6 +53,7 @@ export const DEVICES: Record<string, { read: Transfer; write: Transfer }> = {
   },
   zram: { read: { latencyNs: 1000, megabytesPerSecond: 4970 }, write: { latencyNs: 1000, megabytesPerSecond: 780 } },
 };
+export const COST_KEYS = [...Object.keys(PROCESSOR), 'read', 'write', 'fileRead', 'fileWrite'] as (keyof Costs)[];
 export const DEFAULT_DEVICE = 'nvme';
 
 export const ZRAM = 'zram';
@@ -64,13 +65,20 @@ function nanosecondsOf(key: string, time: number | string): number {
   throw new MmulabError(`--cost ${key} takes 0 or more nanoseconds, not ${time}`);
 }
 
-function timesIn(cost: string | CostOptions, keys: string[]): Map<string, number | string> {
+function timesIn(cost: string | CostOptions): Map<string, number | string> {
+  if (typeof cost === 'string' && /=[^,]*(?:\.\.|,\s*[\d.][^,=]*(?:,|$))/.test(cost))
+    throw new MmulabError(`--cost takes one time for each key here, not "${cost}"; compare takes lists`);
   // Item by item, as a key may be given again, and its later value stands.
   if (typeof cost === 'string')
-    return new Map(cost.split(',').flatMap((item) => [...parseSettings('--cost', [item], keys)]));
+    return new Map(cost.split(',').flatMap((item) => [...parseSettings('--cost', [item], COST_KEYS)]));
   const given = Object.entries(cost).filter(([, time]) => time !== undefined);
-  for (const [key] of given) oneOf('a key of cost', key, keys);
+  for (const [key] of given) oneOf('a key of cost', key, COST_KEYS);
   return new Map(given);
+}
+
+/** In nanoseconds. */
+export function costsGiven(cost: string | CostOptions): Map<keyof Costs, number> {
+  return new Map([...timesIn(cost)].map(([key, time]) => [key as keyof Costs, nanosecondsOf(key, time)]));
 }
 
 export function resolveCosts(
@@ -87,8 +95,8 @@ export function resolveCosts(
     fileWrite: time(files.write, 'fileWrite'),
   });
   const costs: Costs = { ...PROCESSOR, ...timesBy((transfer) => Math.round(transfer.latencyNs + moving(transfer))) };
-  const given = timesIn(options.cost ?? {}, Object.keys(costs));
-  for (const [key, time] of given) costs[key as keyof Costs] = nanosecondsOf(key, time);
+  const given = costsGiven(options.cost ?? {});
+  for (const [key, time] of given) costs[key] = time;
   // Unless files have a device or a cost of their own, `read` and `write` are for both.
   if (given.has('read') && !given.has('fileRead') && !options.fileDevice) costs.fileRead = costs.read;
   if (given.has('write') && !given.has('fileWrite') && !options.fileDevice) costs.fileWrite = costs.write;

@@ -5,11 +5,15 @@ import { fillTime, type PageTimes } from './cost.js';
 import type { Report } from './report.js';
 import type { Settings } from './settings.js';
 
+/** A reduced trace cannot tell the time of translation. */
+export const knownTimeOf = ({ time }: Report): number =>
+  time.totalNs ?? time.accessNs + time.handlerNs + time.readNs + time.writeNs;
+
 /** The program waits for all of it but the background's reads and writes. */
 export function modelTime(
   { accesses, faults, tlb, walks }: Pick<Report, 'accesses' | 'faults' | 'tlb' | 'walks'>,
   { transfers, writesByReason, huge }: Ledger,
-  { costs, pageTimes, pageBits }: Settings,
+  { costs, pageTimes, pageBits }: Pick<Settings, 'costs' | 'pageTimes' | 'pageBits'>,
 ): Report['time'] {
   const { swapReads, fileReads, backgroundReads, fileWritesByReason, joinedWrites, extraFills } = transfers;
   const { swapIn, fileIn, zeroFill } = faults.causes;

@@ -24,7 +24,7 @@ export interface Swept {
   /** Lower places change more slowly from job to job. Shards depend on that order, so a new option takes the next. */
   place: number;
   /** How a list is written, if not as words. A `whole` value has commas of its own, so its list is made by repeats. */
-  list?: 'count' | 'decimal' | 'size' | 'tlb' | 'whole';
+  list?: 'count' | 'decimal' | 'size' | 'tlb' | 'whole' | 'costs';
   /** A value in a heading, with `#` in its place. Without this, the flag's name goes before the value. */
   label?: string;
   shows?: Topic[];
@@ -257,6 +257,7 @@ const MEASURES = {
     help: 'set access, l2tlb, entry, fault, fill, shootdown, read, write, fileRead or fileWrite, as in read=8ms',
     alsoFor: 'curve',
     notFor: ['dump'],
+    sweep: { place: 25, list: 'costs' },
   },
   warmup: {
     type: count(),

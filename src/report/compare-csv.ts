@@ -1,8 +1,9 @@
 import { settingOf } from '../study/sweep/analysis.js';
-import { isAlwaysNamed } from '../study/sweep/dimensions.js';
+import { columnOf, isAlwaysNamed } from '../study/sweep/dimensions.js';
 import { memoryOf, type Run } from '../study/sweep/factors.js';
 import type { Layout } from '../study/sweep/layout.js';
 import { bearsOn, hasTrimming, shootdownsOf } from './compare-metrics.js';
+import { distancesOf } from './compare-ranks.js';
 import { type Cell, renderCsv } from './csv.js';
 
 function commonCells({ report }: Run): Record<string, Cell> {
@@ -31,6 +32,17 @@ function commonCells({ report }: Run): Record<string, Cell> {
   };
 }
 
+function floorCells(run: Run, layout: Layout): Record<string, Cell> {
+  const bound = layout.boundOf(run.job);
+  return {
+    floorFaults: bound?.faults ?? null,
+    floorWriteBacks: bound?.writeBacks ?? null,
+    floorNs: bound?.timeNs ?? null,
+    bracket: bound?.bracket ?? null,
+    timeAboveFloor: distancesOf(run, layout)?.time ?? null,
+  };
+}
+
 /** The columns of every sweep, and then one for each other thing that this sweep varies or shows. */
 export function comparisonCsv(layout: Layout): string {
   const { runs, varying } = layout;
@@ -38,17 +50,19 @@ export function comparisonCsv(layout: Layout): string {
   const names = new Map(runs.map(({ job, report }) => [job.options.policy, report.config.policy]));
   const namesClash = new Set(names.values()).size < names.size;
   const showsMean = hasTrimming(layout);
+  const hasBounds = runs.some(({ job }) => layout.boundOf(job));
   return renderCsv(
     runs.map((run) => {
       const [setting, memory] = [settingOf(run, varying), memoryOf(run.job)];
       return {
         ...commonCells(run),
         ...(memory !== undefined && { memory }),
-        ...Object.fromEntries(added.map(({ key }) => [key, setting[key] ?? null])),
+        ...Object.fromEntries(added.map(columnOf).map((key) => [key, setting[key] ?? null])),
         ...(namesClash && { policyGiven: run.job.options.policy }),
         ...(showsMean && { meanFrames: run.report.meanFrames ?? null }),
         ...(bearsOn(layout, 'peakMemory') && { peakFrames: run.report.peakFrames ?? null }),
         ...(bearsOn(layout, 'shootdowns') && { shootdowns: shootdownsOf(run.report) ?? null }),
+        ...(hasBounds && floorCells(run, layout)),
       };
     }),
   );

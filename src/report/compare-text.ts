@@ -1,17 +1,14 @@
-import { type Comparison, isOpt, settingOf, shareAbove } from '../study/sweep/analysis.js';
-import { exactSize, levelIn, type Run } from '../study/sweep/factors.js';
+import { type Comparison, isOffline, isOpt, settingOf, shareAbove } from '../study/sweep/analysis.js';
+import { exactSize, levelIn } from '../study/sweep/factors.js';
 import type { Column, Layout, Panel } from '../study/sweep/layout.js';
 import { sum } from '../support/arrays.js';
 import { formatCount, printable } from '../support/units.js';
-import { FAULTS, type Metric, metricsOf } from './compare-metrics.js';
+import { FAULTS, isAboutCost, type Metric, metricsOf, TIME, valueIn } from './compare-metrics.js';
+import { describeFloor, floorTables, rankingOf } from './compare-ranks.js';
 import { inBands, indent, paragraphs, wrapText } from './table.js';
 import { describeCuts } from './words.js';
 
 type Values = (number | undefined)[];
-
-/** A run that stopped early has counted only part of the trace, so it has no value. */
-export const valueIn = (run: Run | undefined, metric: Metric): number | undefined =>
-  run && !run.report.stopped ? metric.of(run.report) : undefined;
 
 function distanceToOpt({ machine, policy, cells }: Column, columns: Column[]): string {
   const opt = columns.find((other) => other.machine === machine && isOpt(other.policy));
@@ -28,11 +25,11 @@ function distanceToOpt({ machine, policy, cells }: Column, columns: Column[]): s
   return distance === null ? '- ' : `${distance < 0 ? '' : '+'}${(100 * distance).toFixed(1)}% `;
 }
 
-/** The header has a line for each factor of the columns. OPT is the bound, so the best is marked among the others. */
+/** The header has a line for each factor of the columns. The best is marked among the online policies. */
 export function tableOf(panel: Panel, metric: Metric): { header: string[][]; body: string[][] } {
   const { rows, columns } = panel;
   const rivals = columns.map(({ machine }) =>
-    columns.flatMap((other, index) => (other.machine === machine && !isOpt(other.policy) ? index : [])),
+    columns.flatMap((other, index) => (other.machine === machine && !isOffline(other.policy) ? index : [])),
   );
   const marked = (values: Values, absent: (column: number) => string): string[] =>
     values.map((value, column) => {
@@ -85,12 +82,14 @@ export function baselineTable({ baselines }: Comparison, { policyNames }: Layout
   return rows.length === 0 ? [] : [['Policy', 'Against', 'Better', 'Equal', 'Worse'], ...rows];
 }
 
-function footnotes({ panels, policyNames, varying }: Layout): string[] {
+function footnotes({ runs, panels, policyNames, varying, boundOf }: Layout): string[] {
   if (panels.length === 0) return ['No job has a result.'];
   if (policyNames.size === 1 && varying.length > 0) return [];
   const hasOpt = [...policyNames.keys()].some(isOpt);
   const best = varying.length > 0 ? 'the best policy on each machine' : 'the best';
-  return [`* marks ${best}${hasOpt ? ', apart from OPT.' : '. Add opt to --policy for the distance to OPT.'}`];
+  const offline = [hasOpt && 'OPT', policyNames.has('weighted-opt') && 'weighted-opt'].filter(Boolean).join(' and ');
+  const advice = hasOpt || runs.some(({ job }) => boundOf(job)) ? '' : ' Add opt to --policy for the distance to OPT.';
+  return [`* marks ${best}${offline && `, apart from ${offline}`}.${advice}`];
 }
 
 /** Bands end between machines where they can, so that rivals stay side by side. */
@@ -114,24 +113,34 @@ function bandsOf(rows: string[][], { columns }: Panel, width: number): string[][
 
 export function renderComparison(comparison: Comparison, layout: Layout, width: number): string {
   const wrapped = (texts: string[], room = width): string[] => texts.flatMap((text) => wrapText(printable(text), room));
+  const listed = (lines: string[]): string[] =>
+    lines.flatMap((line) => {
+      const [first, ...rest] = wrapped([line], width - 4);
+      return indent([first, ...indent(rest)]);
+    });
   const metrics = metricsOf(layout);
   const tables = layout.panels.flatMap((panel) =>
     metrics.flatMap((metric) => {
       const { header, body } = tableOf(panel, metric);
       const [first, ...rest] = bandsOf([...header, ...body], panel, width);
-      return [[...wrapped([`${metric.name}: ${panel.title}`]), ...first], ...rest];
+      const ranking = metric === TIME && isAboutCost(layout) ? rankingOf(panel, layout) : [];
+      return [
+        [...wrapped([`${metric.name}: ${panel.title}`]), ...first],
+        ...rest,
+        ranking.length === 0 ? [] : ['Cheapest first:', ...listed(ranking)],
+        ...floorTables(panel, metric, layout).flatMap(({ title, rows }) =>
+          inBands(rows, width, 'r', '  ').map((band, index) => [...wrapped(index === 0 ? [title] : []), ...band]),
+        ),
+      ];
     }),
   );
-  const anomalies = anomalyLines(comparison, layout).flatMap((line) => {
-    const [first, ...rest] = wrapped([line], width - 4);
-    return [first, ...indent(rest)];
-  });
+  const anomalies = listed(anomalyLines(comparison, layout));
   const baselines = baselineTable(comparison, layout);
   return paragraphs(
     wrapped([...describeCuts(comparison.runs.map(({ trace }) => trace)), ...describeFixed(layout)]),
     ...tables,
-    wrapped(footnotes(layout)),
-    anomalies.length === 0 ? [] : ["Belady's anomaly:", ...indent(anomalies)],
+    wrapped([...footnotes(layout), ...describeFloor(layout)]),
+    anomalies.length === 0 ? [] : ["Belady's anomaly:", ...anomalies],
     ...(baselines.length === 0 ? [] : inBands(baselines, width, 'llr', '  ', 2)),
   );
 }

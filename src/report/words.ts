@@ -3,7 +3,6 @@ import type { FaultCause } from '../kernel/ledger.js';
 import type { Report, TraceName } from '../machine/report.js';
 import { placeAndReasonOf } from '../machine/stops.js';
 import { trimsMemory } from '../policies/names.js';
-import { sum } from '../support/arrays.js';
 import { formatCount, formatSize, plural, printable } from '../support/units.js';
 import { describePhase } from '../trace/phase.js';
 import { describeUnfollowed } from '../trace/unfollowed.js';
@@ -32,8 +31,7 @@ export const TIME_PARTS = [
 /** A reduced trace cannot tell the time of translation. */
 export const timePartsOf = ({ time }: Report): (typeof TIME_PARTS)[number][] =>
   TIME_PARTS.filter(([key]) => time[key] !== null);
-export const knownTimeOf = (report: Report): number =>
-  report.time.totalNs ?? sum(timePartsOf(report).map(([key]) => report.time[key]));
+export { knownTimeOf } from '../machine/model-time.js';
 
 /** The machine in one line, with whatever is not the default. */
 export function describeMachine({ config, trace }: Report): string {

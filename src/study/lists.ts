@@ -5,7 +5,7 @@ import { policyNamed, withMainName } from '../policies/names.js';
 import type { PolicyDefinition } from '../policies/policy.js';
 import { MmulabError } from '../support/errors.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
-import { readSize } from '../support/units.js';
+import { parseNanoseconds, readSize } from '../support/units.js';
 
 /** Text as on the command line, or an array, which is like a repeated flag. */
 export type List = string | number | readonly (string | number)[];
@@ -18,7 +18,7 @@ const RANGE = /^(.+?)(?:\.\.|-)(.+?)(?::([x*+]?)(.+))?$/;
 /** `key=FROM..TO`, with its step if it has one. A step has no `=`, which tells it from the next option. */
 const SWEPT_OPTION = /(?<=:[^:=]+=)[\d.]+%?\.\.[\d.]+%?(?::[^:=]+)?(?=:|$)/;
 
-type Unit = 'count' | 'decimal' | 'size';
+type Unit = 'count' | 'decimal' | 'size' | 'time';
 
 function expandRange(option: string, item: string, unit: Unit): string[] {
   const doubles = unit === 'size';
@@ -27,15 +27,20 @@ function expandRange(option: string, item: string, unit: Unit): string[] {
   const suffix = to.endsWith('%') ? '%' : '';
   const numberIn = (text: string): number =>
     suffix || /^[\d.]+$/.test(text) ? Number(text.replace('%', '')) : doubles ? Number(readSize(text)) : Number.NaN;
+  const isTime = unit === 'time';
   const multiplies = by === undefined ? doubles : operator === 'x' || operator === '*';
-  const [first, last, step] = [numberIn(from), numberIn(to), numberIn(by ?? (doubles ? '2' : '1'))];
+  const amountIn = isTime ? (text: string): number => parseNanoseconds(option, text) : numberIn;
+  const [first, last] = [amountIn(from), amountIn(to)];
+  const step = multiplies ? numberIn(by ?? '2') : amountIn(by ?? (isTime ? from : '1'));
   if (!((multiplies ? first > 0 : first >= 0) && last >= first && step > (multiplies ? 1 : 0))) {
-    throw new MmulabError(`${option} cannot read the range "${item}"; write 1..8, 10..100:10 or 16..1024:x2`);
+    const examples = isTime ? '1ms..8ms, 0..1ms:100us or 1us..1ms:x2' : '1..8, 10..100:10 or 16..1024:x2';
+    throw new MmulabError(`${option} cannot read the range "${item}"; write ${examples}`);
   }
   const count = Math.floor((multiplies ? Math.log(last / first) / Math.log(step) : (last - first) / step) + 1e-9) + 1;
   checkLimit(`values in ${option} ${item}`, count, LIMITS.jobs);
   return Array.from({ length: count }, (_, index) => {
     const value = multiplies ? first * step ** index : first + step * index;
+    if (isTime) return `${Number(value.toFixed(6))}ns`;
     return `${suffix || unit === 'decimal' ? Number(value.toPrecision(12)) : Math.round(value)}${suffix}`;
   });
 }
@@ -63,7 +68,7 @@ export function splitTlbs(text: string): string[] {
   return [...new Set(tlbs)];
 }
 
-/** Items and ranges, split by commas. A range of sizes doubles unless it gives a step; any other adds one. */
+/** Items and ranges, split by commas. Without a step, a range of sizes doubles, one of times adds its start, and any other one. */
 export function expandList(option: string, text: string, unit: Unit): string[] {
   return [...new Set(splitList(option, text).flatMap((item) => expandRange(option, item, unit)))];
 }

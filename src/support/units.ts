@@ -82,8 +82,14 @@ export function formatSize(bytes: number): string {
 }
 
 export function formatTime(nanoseconds: number): string {
-  const unit = ['s', 'ms', 'µs'].find((name) => nanoseconds >= NANOSECONDS[name]) ?? 'ns';
-  return `${formatNumber(nanoseconds / NANOSECONDS[unit])} ${unit}`;
+  const { name, size } = timeUnitOf(nanoseconds);
+  return `${formatNumber(nanoseconds / size)} ${name}`;
+}
+
+/** The largest unit in which a time is 1 or more. */
+export function timeUnitOf(nanoseconds: number): { name: string; size: number } {
+  const name = ['s', 'ms', 'µs'].find((unit) => nanoseconds >= NANOSECONDS[unit]) ?? 'ns';
+  return { name, size: NANOSECONDS[name] };
 }
 
 /** Keeps enough digits that a share just short of all does not read as 100%. */

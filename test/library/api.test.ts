@@ -26,6 +26,7 @@ test('exports, flags, names and JSON keys are as pinned', async () => {
     translations: json('translate trace --frames 2').translations,
     dump: json('dump trace --image out'),
     compare: comparison,
+    bounds: json('compare --refs 1:w,2,1 --policy lru --frames 1 --cost write=1ms,2ms --bound').bounds,
     curve: json('curve trace --policy lru,fifo --target 1'),
     bench: { ...bench, results: results.map((result) => ({ ...result, report: null })) },
     info: json('info trace'),

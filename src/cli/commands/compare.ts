@@ -18,6 +18,12 @@ export function addCompare(program: Command): void {
   addListOptions(addFigureOptions(command), SWEEP_DEFAULTS.policy, SWEEP_DEFAULTS.frames)
     .option('--baseline <a,b,...>', 'tally how often each policy is better, equal or worse than these', joinRepeats)
     .option(...QUANTUM_OPTION)
+    .addOption(
+      new Option('--bound', "find a floor that no policy can go below, and each policy's distance from it").conflicts([
+        'shard',
+        'slurm',
+      ]),
+    )
     .option(...WORKERS_OPTION)
     .option('--out <folder>', 'save each finished job there, and reuse those that are there')
     .option('--shard <i/n>', 'run only part i of n; merge joins the parts')

@@ -1,9 +1,10 @@
 import type { Comparison } from '../../study/sweep/analysis.js';
 import type { Level, Run } from '../../study/sweep/factors.js';
 import type { Layout, Panel } from '../../study/sweep/layout.js';
-import { formatTime, plural } from '../../support/units.js';
-import { FAULTS, MAJOR_FAULTS, type Metric, metricsOf } from '../compare-metrics.js';
-import { anomalyLines, baselineTable, describeFixed, tableOf, valueIn } from '../compare-text.js';
+import { formatTime, plural, timeUnitOf } from '../../support/units.js';
+import { FAULTS, isAboutCost, MAJOR_FAULTS, type Metric, metricsOf, TIME, valueIn } from '../compare-metrics.js';
+import { boundIn, describeFloor, FLOORED, floorTables, rankingOf, rivalsIn, takeoversIn } from '../compare-ranks.js';
+import { anomalyLines, baselineTable, describeFixed, tableOf } from '../compare-text.js';
 import { describeCuts, describeFailures, TIME_PARTS } from '../words.js';
 import { axisFor, bytesAxis, framesLabel } from './figures.js';
 import type { Axis, ChartPage, Figure, Table } from './model.js';
@@ -25,9 +26,22 @@ function pointsOf({ rows, columns }: Panel, chosen = rows): Point[] {
   );
 }
 
-function barName({ row, series }: Point, { columns }: Panel, rowsShown: number): string {
+function barName({ row, series }: Omit<Point, 'run'>, seriesShown: number, rowsShown: number): string {
   if (rowsShown === 1) return series;
-  return columns.length === 1 ? row.label : `${row.label}, ${series}`;
+  return seriesShown === 1 ? row.label : `${row.label}, ${series}`;
+}
+
+const largestOf = (rows: Level[]): number => rows[rows.length - 1].position ?? 0;
+const floorName = (machine: string): string => (machine ? `${machine}, floor` : 'floor');
+
+function floorsOf(panel: Panel, metric: Metric, layout: Layout): { row: Level; series: string; value: number }[] {
+  const key = FLOORED.get(metric)?.floor;
+  return rivalsIn(panel).flatMap((rivals) =>
+    panel.rows.flatMap((row, index) => {
+      const value = key && boundIn(rivals, index, layout)?.[key];
+      return value === undefined ? [] : { row, series: floorName(rivals.label), value };
+    }),
+  );
 }
 
 function rowAxis({ rowFactor: { name, unit }, rows }: Panel, points: Point[]): Axis {
@@ -38,29 +52,38 @@ function rowAxis({ rowFactor: { name, unit }, rows }: Panel, points: Point[]): A
     return axisFor(others.length === 0 ? framesLabel(pageSize ?? 0) : 'Frames', positions);
   }
   const axis = axisFor(name[0].toUpperCase() + name.slice(1).replaceAll('-', ' '), positions);
+  if (unit === 'nanoseconds') return { ...axis, label: `${axis.label} (${timeUnitOf(largestOf(rows)).name})` };
   return unit === 'bytes' ? bytesAxis(axis.label, positions) : axis;
 }
 
 /** `allSeries` are those of the whole page, as a run that failed leaves its own out of a panel. */
-function metricFigure(panel: Panel, metric: Metric, allSeries: string[]): Figure {
+function metricFigure(panel: Panel, metric: Metric, allSeries: string[], layout: Layout): Figure {
   const { rows, columns } = panel;
   const { name, unit } = metric;
   const [title, label] = [`${name}: ${panel.title}`, unit ? `${name} (${unit.name})` : name];
-  const points = pointsOf(panel).flatMap((point) => {
-    const value = valueIn(point.run, metric);
+  const runs = pointsOf(panel).map((point) => ({ ...point, value: valueIn(point.run, metric) }));
+  const floors = floorsOf(panel, metric, layout);
+  const points = [...runs, ...floors].flatMap(({ value, ...point }) => {
     if (value === undefined) return [];
     const text = metric.format(value);
     const tip = `${point.series}, ${point.row.label}\n${name}: ${text}`;
     return { ...point, y: value / (unit?.size ?? 1), text, tip };
   });
   if (rows.length > 1 && rows.every(({ position }) => position !== undefined)) {
-    const data = points.map(({ series, row, y, tip }) => ({ series, x: row.position ?? 0, y, tip }));
-    const heights = data.map(({ y }) => y);
-    return { kind: 'lines', title, x: rowAxis(panel, points), y: axisFor(label, heights), data, series: allSeries };
+    const size = panel.rowFactor.unit === 'nanoseconds' ? timeUnitOf(largestOf(rows)).size : 1;
+    const xOf = ({ position = 0 }: Level): number => position / size;
+    const data = points.map(({ series, row, y, tip }) => ({ series, x: xOf(row), y, tip }));
+    const [x, heights] = [rowAxis(panel, runs), data.map(({ y }) => y)];
+    const takeovers = metric === TIME && isAboutCost(layout) ? takeoversIn(panel, layout) : [];
+    const rules = takeovers.map(({ text, after, by, share }) => {
+      const [from, to] = [xOf(after), xOf(by)];
+      return { text, x: x.log ? from * (to / from) ** share : from + (to - from) * share };
+    });
+    return { kind: 'lines', title, x, y: axisFor(label, heights), data, series: allSeries, rules };
   }
   const hasSeries = rows.length > 1 && columns.length > 1;
   const data = points.map((point) => ({
-    name: barName(point, panel, rows.length),
+    name: barName(point, columns.length + floors.length, rows.length),
     series: hasSeries ? point.series : label,
     x: point.y,
     text: point.text,
@@ -72,7 +95,7 @@ function metricFigure(panel: Panel, metric: Metric, allSeries: string[]): Figure
 function timeFigure(panel: Panel): Figure {
   const rows = panel.rowsAreSizes ? [panel.rows[panel.rows.length >> 1]] : panel.rows;
   const data = pointsOf(panel, rows).flatMap((point) => {
-    const [name, { time }] = [barName(point, panel, rows.length), point.run.report];
+    const [name, { time }] = [barName(point, panel.columns.length, rows.length), point.run.report];
     return TIME_PARTS.filter(([key]) => time[key] !== null).map(([key, series]) => ({
       name,
       series,
@@ -94,13 +117,23 @@ function metricTable(panel: Panel, metric: Metric): Table {
 export function comparePage(comparison: Comparison, layout: Layout, command: string): ChartPage {
   const { panels, varying } = layout;
   const metrics = metricsOf(layout);
-  const series = [...new Set(panels.flatMap(({ columns }) => columns.map(({ heading }) => heading.join(', '))))];
+  const policies = panels.flatMap(({ columns }) => columns.map(({ heading }) => heading.join(', ')));
+  const floors = panels.flatMap((panel) => floorsOf(panel, TIME, layout).map((floor) => floor.series));
+  const series = [...new Set([...policies, ...floors])];
   const figures = panels.flatMap((panel) => [
-    ...metrics.map((metric) => metricFigure(panel, metric, series)),
+    ...metrics.map((metric) => metricFigure(panel, metric, series, layout)),
     timeFigure(panel),
   ]);
-  const tabled = metrics.filter((metric) => varying.length > 0 || metric === FAULTS || metric === MAJOR_FAULTS);
-  const tables = panels.flatMap((panel) => tabled.map((metric) => metricTable(panel, metric)));
+  const tabled = metrics.filter(
+    (metric) => varying.length > 0 || isAboutCost(layout) || metric === FAULTS || metric === MAJOR_FAULTS,
+  );
+  const tables = panels.flatMap((panel) => [
+    ...tabled.flatMap((metric) => [metricTable(panel, metric), ...floorTables(panel, metric, layout)]),
+    {
+      title: `Ranked by modelled time: ${panel.title}`,
+      rows: [['Cheapest first'], ...(isAboutCost(layout) ? rankingOf(panel, layout) : []).map((line) => [line])],
+    },
+  ]);
   const baselines = {
     title: 'Against the baselines, by faults',
     rows: baselineTable(comparison, layout),
@@ -115,6 +148,7 @@ export function comparePage(comparison: Comparison, layout: Layout, command: str
     notes: [
       plural(comparison.runs.length, 'replay'),
       ...describeFixed(layout),
+      ...describeFloor(layout),
       ...describeCuts(comparison.runs.map(({ trace }) => trace)),
       ...describeFailures(comparison.failed),
     ],

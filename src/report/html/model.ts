@@ -16,7 +16,14 @@ interface Datum {
 type ErrorBar = [low: number, high: number];
 
 type Plotted =
-  | { kind: 'lines' | 'dots'; x: Axis; y: Axis; data: (Datum & { x: number; y: number; errorBar?: ErrorBar })[] }
+  | {
+      kind: 'lines' | 'dots';
+      x: Axis;
+      y: Axis;
+      data: (Datum & { x: number; y: number; errorBar?: ErrorBar })[];
+      /** Upright lines that mark a place on the x axis. */
+      rules?: { x: number; text: string }[];
+    }
   | { kind: 'bars'; x: Axis; data: (Datum & { name: string; x: number; text?: string })[] }
   | { kind: 'map'; x: Axis; y: Axis; addresses: string[]; data: (Datum & { row: number; from: number; to: number })[] };
 

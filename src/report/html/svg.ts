@@ -1,6 +1,6 @@
 import { parseHTML } from 'linkedom';
 import { MmulabError } from '../../support/errors.js';
-import { draw, SAVED_WIDTH } from './browser/plot.js';
+import { drawSaved } from './browser/plot.js';
 import type { Figure } from './model.js';
 
 /** `choice` is a figure's number, from 1, or words of its title. */
@@ -19,7 +19,7 @@ function figureNamed(figures: Figure[], choice: string): Figure {
 export function renderSvg(figures: Figure[], choice = '1'): string {
   const figure = figureNamed(figures, choice);
   const { document } = parseHTML('<html></html>');
-  const svg = draw(figure, SAVED_WIDTH, document);
+  const svg = drawSaved(figure, document);
   const title = document.createElementNS(svg.namespaceURI, 'title');
   title.append(figure.title);
   svg.prepend(title);

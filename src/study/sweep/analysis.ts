@@ -1,6 +1,7 @@
 import type { Report } from '../../machine/report.js';
 import { groupBy, ratio, sum } from '../../support/arrays.js';
-import { type Dimension, type DimensionKey, isAlwaysNamed, varyingIn } from './dimensions.js';
+import { type Bound, boundsIn } from './bounds.js';
+import { type ColumnName, columnOf, type Dimension, givenFor, isAlwaysNamed, varyingIn } from './dimensions.js';
 import type { Run } from './factors.js';
 import { describeJob, type Job } from './plan.js';
 import type { Result } from './run.js';
@@ -8,7 +9,7 @@ import type { Result } from './run.js';
 type Value = string | number | null;
 
 /** A trace and a machine. Other options are here if the sweep varies them, and are null where they do not apply. */
-export interface Setting extends Partial<Record<DimensionKey, Value>> {
+export interface Setting extends Partial<Record<ColumnName, Value>> {
   trace: string;
   pageSize: number;
   tlb: string;
@@ -32,16 +33,24 @@ export interface Comparison {
   summary: (Setting & { policy: string; meanFaults: number; aboveOpt: number | null; missingFrames: number[] })[];
   anomalies: (Setting & { policy: string; frames: number; faults: number; fewerFrames: number; fewerFaults: number })[];
   baselines: { policy: string; baseline: string; better: number; equal: number; worse: number }[];
+  /** Only with `bound`: one for each trace, machine and size. */
+  bounds?: (Setting & Bound)[];
 }
 
 export const isOpt = (policy: string): boolean => /^opt(?::|$)/.test(policy);
 
+/** These know the future, so they are yardsticks and not rivals. */
+export const isOffline = (policy: string): boolean => isOpt(policy) || policy === 'weighted-opt';
+
 export function settingOf({ job, report: { config } }: Run, varying: Dimension[]): Setting {
   const { pageSize, tlb, device } = config;
-  const echoed: Partial<Record<DimensionKey, Value>> = config;
+  const echoed: Partial<Record<ColumnName, Value>> = config;
   const others = varying
     .filter((dimension) => !isAlwaysNamed(dimension))
-    .map(({ key }) => [key, job.options[key] === undefined ? null : (echoed[key] ?? job.options[key])]);
+    .map((dimension) => {
+      const [column, given] = [columnOf(dimension), givenFor(dimension, job.options)];
+      return [column, given === undefined ? null : (echoed[column] ?? given)];
+    });
   return { trace: job.trace, pageSize, tlb, device, ...Object.fromEntries(others) };
 }
 
@@ -95,10 +104,11 @@ function anomaliesOf({ setting, byPolicy }: Grid): Comparison['anomalies'] {
 
 /** `jobs` are those of the whole sweep, of which a shard has the results of only some. */
 export function analyse(
-  results: Result[],
+  withFloors: Result[],
   baselines: string[],
-  jobs: Job[] = results.map(({ job }) => job),
+  jobs: Job[] = withFloors.map(({ job }) => job),
 ): Comparison {
+  const results = withFloors.filter(({ job }) => !job.findsFloor);
   const varying = varyingIn(jobs);
   const grids = gridsOf(results, varying);
   const policies = [...new Set(grids.flatMap(({ byPolicy }) => [...byPolicy.keys()]))];
@@ -131,5 +141,8 @@ export function analyse(
     baselines: baselines.flatMap((baseline) =>
       policies.filter((policy) => policy !== baseline).map((policy) => tally(policy, baseline)),
     ),
+    ...(results.length < withFloors.length && {
+      bounds: boundsIn(withFloors).map(({ run, bound }) => ({ ...settingOf(run, varying), ...bound })),
+    }),
   };
 }

@@ -1,8 +1,8 @@
 // What tells the runs of a sweep apart, and the words for it.
 import type { Report } from '../../machine/report.js';
 import { modulePathOf } from '../../policies/custom.js';
-import { formatCount, formatSize, parseSize, plural, readSize } from '../../support/units.js';
-import { type Dimension, nameOf } from './dimensions.js';
+import { formatCount, formatSize, parseSize, plural, readSize, timeUnitOf } from '../../support/units.js';
+import { type Dimension, givenFor, nameOf } from './dimensions.js';
 import type { Job } from './plan.js';
 
 export interface Run {
@@ -23,7 +23,7 @@ export interface Level {
 
 export interface Factor {
   name: string;
-  unit?: 'bytes' | 'frames' | 'percent';
+  unit?: 'bytes' | 'frames' | 'percent' | 'nanoseconds';
   levelOf(run: Run): Level;
 }
 
@@ -97,8 +97,14 @@ export function sizeFactor(runs: Run[]): Factor {
 
 /** Undefined if the job runs without the option. */
 export function levelIn(dimension: Dimension, { options }: Job): Level | undefined {
-  if (options[dimension.key] === undefined) return undefined;
-  const text = String(options[dimension.key]);
+  const given = givenFor(dimension, options);
+  if (given === undefined) return undefined;
+  if (dimension.part) {
+    const { name, size } = timeUnitOf(Number(given));
+    const time = `${Number((Number(given) / size).toPrecision(12))} ${name}`;
+    return { id: time, value: time, label: `${nameOf(dimension)} ${time}`, position: Number(given) };
+  }
+  const text = String(given);
   const { list, label = `${nameOf(dimension)} #` } = dimension;
   const bytes = list === 'size' ? readSize(text) : undefined;
   const value = bytes === undefined ? text : exactSize(Number(bytes));
@@ -123,7 +129,7 @@ export function machineFactors(varying: Dimension[], runs: Run[]): Factor[] {
       const followers = varying.filter((other) => leaderOf(other) === dimension);
       return {
         name: nameOf(dimension),
-        unit: dimension.list === 'size' ? 'bytes' : undefined,
+        unit: dimension.part ? 'nanoseconds' : dimension.list === 'size' ? 'bytes' : undefined,
         levelOf({ job }) {
           const own = levelIn(dimension, job) ?? wordLevel('-');
           if (followers.length === 0) return own;

@@ -23,6 +23,13 @@ export class JobProgress {
     return result;
   }
 
+  /** For jobs that another's replay has answered. */
+  addFinished(jobs: number): void {
+    this.finished += jobs;
+    this.tell();
+    if (this.failure) throw this.failure.error;
+  }
+
   close(): void {
     clearInterval(this.timer);
     this.listener = undefined;

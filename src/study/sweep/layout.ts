@@ -1,6 +1,7 @@
 // Lays the runs of a sweep out by whatever varies. Text and pages draw the same layout.
 import { groupBy } from '../../support/arrays.js';
-import { DIMENSIONS, type Dimension, varyingIn } from './dimensions.js';
+import { type Bound, boundsIn, contestOf } from './bounds.js';
+import { type Dimension, SHOWN_DIMENSIONS, varyingIn } from './dimensions.js';
 import {
   type Factor,
   type Level,
@@ -24,6 +25,7 @@ export interface Column {
   policy: string;
   /** Columns of one machine differ only in policy, and so are rivals. */
   machine: string;
+  machineLabel: string;
   /** One for each row. */
   cells: (Run | undefined)[];
 }
@@ -45,6 +47,7 @@ export interface Layout {
   /** What all runs share, and no heading says. */
   fixed: string[];
   panels: Panel[];
+  boundOf(job: Job): Bound | undefined;
 }
 
 const idOf = (factors: Factor[], run: Run): string => JSON.stringify(factors.map((factor) => factor.levelOf(run).id));
@@ -67,6 +70,7 @@ function columnsOf(factors: Factor[], policy: Factor, rowFactor: Factor, rows: L
         heading: labelsOf(factors, own[0]),
         policy: own[0].job.options.policy,
         machine: idOf(machine, own[0]),
+        machineLabel: labelsOf(machine, own[0]).join(', '),
         cells: rows.map(({ id }) => byRow.get(id)),
       };
     });
@@ -74,9 +78,11 @@ function columnsOf(factors: Factor[], policy: Factor, rowFactor: Factor, rows: L
 
 /** `jobs` are those of the whole sweep, of which a shard has the results of only some. */
 export function layOut(results: Result[], jobs: Job[] = results.map(({ job }) => job)): Layout {
-  const runs = results.filter((result) => 'report' in result);
+  const runs = results.filter((result) => 'report' in result).filter(({ job }) => !job.findsFloor);
+  const bounds = new Map(boundsIn(results).map(({ run, bound }) => [contestOf(run.job), bound]));
+  const boundOf = (job: Job): Bound | undefined => (bounds.size > 0 ? bounds.get(contestOf(job)) : undefined);
   const [varying, policyNames] = [varyingIn(jobs), policyNamesOf(runs)];
-  if (runs.length === 0) return { runs, varying, policyNames, fixed: [], panels: [] };
+  if (runs.length === 0) return { runs, varying, policyNames, fixed: [], panels: [], boundOf };
   const differs = (of: (job: Job) => unknown): boolean => jobs.some((job) => of(job) !== of(jobs[0]));
   const policy = policyFactor(policyNames);
   const machine = machineFactors(varying, runs);
@@ -102,9 +108,9 @@ export function layOut(results: Result[], jobs: Job[] = results.map(({ job }) =>
     };
   });
   const shared = [...(leading ? [sizeFactor(runs)] : []), ...(across.includes(policy) ? [] : [policy])];
-  const given = DIMENSIONS.filter((dimension) => !varying.includes(dimension)).flatMap(
+  const given = SHOWN_DIMENSIONS.filter((dimension) => !varying.includes(dimension)).flatMap(
     (dimension) => levelIn(dimension, jobs[0])?.label ?? [],
   );
   const fixed = leading || varying.length > 0 ? [...labelsOf(shared, runs[0]), ...given] : [];
-  return { runs, varying, policyNames, fixed, panels };
+  return { runs, varying, policyNames, fixed, panels, boundOf };
 }

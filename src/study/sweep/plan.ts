@@ -1,10 +1,11 @@
 import { ignoresTags } from '../../hardware/geometry.js';
+import type { CostOptions } from '../../machine/cost.js';
 import { geometryOf } from '../../machine/hardware-settings.js';
 import { appliesTo, type RunOptions } from '../../machine/options.js';
 import { resolveSettings } from '../../machine/settings.js';
 import { MmulabError } from '../../support/errors.js';
 import { checkLimit, LIMITS } from '../../support/limits.js';
-import { DIMENSIONS, type Dimension, isAlwaysNamed } from './dimensions.js';
+import { type Dimension, givenFor, isAlwaysNamed, SHOWN_DIMENSIONS } from './dimensions.js';
 
 export const SWEEP_DEFAULTS = { policy: 'fifo,clock,lru,opt', frames: '5%,10%,25%,50%' };
 
@@ -12,6 +13,8 @@ export const SWEEP_DEFAULTS = { policy: 'fifo,clock,lru,opt', frames: '5%,10%,25
 export interface Job {
   trace: string;
   options: RunOptions & { policy: string };
+  /** It is there for `--bound`, and is not one of the sweep's runs. */
+  findsFloor?: boolean;
 }
 
 export interface Axes {
@@ -19,7 +22,7 @@ export interface Axes {
   policies: string[];
   sizes: Pick<RunOptions, 'frames' | 'memory'>[];
   /** The machine options that were given, in the order of `DIMENSIONS`. */
-  machine: { dimension: Dimension; values: string[] }[];
+  machine: { dimension: Dimension; values: (string | CostOptions)[] }[];
 }
 
 /** An option is left out where it has no meaning. If it has none anywhere it stays, for the settings to refuse. */
@@ -58,10 +61,13 @@ export function pagingKeyOf({ options }: Job): string {
 
 export function describeJob({ trace, options }: Job, varying: Dimension[] = []): string {
   const { policy, frames, memory } = options;
-  const named = DIMENSIONS.filter((dimension) => isAlwaysNamed(dimension) || varying.includes(dimension));
+  const named = SHOWN_DIMENSIONS.filter((dimension) => isAlwaysNamed(dimension) || varying.includes(dimension));
   const given = [
     ...Object.entries({ '--policy': policy, '--frames': frames, '--memory': memory }),
-    ...named.map((dimension) => [dimension.flag, options[dimension.key]]),
+    ...named.map((dimension) => {
+      const value = givenFor(dimension, options);
+      return [dimension.flag, dimension.part ? `${dimension.part}=${value}ns` : value];
+    }),
   ];
   return [trace, ...given.filter(([, value]) => value !== undefined).flat()].join(' ');
 }

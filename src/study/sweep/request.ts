@@ -10,14 +10,19 @@ import {
   splitList,
   splitTlbs,
 } from '../lists.js';
+import { type CostLists, costsIn } from './costs.js';
 import { DIMENSIONS, type Dimension, type DimensionKey } from './dimensions.js';
 import { type Axes, SWEEP_DEFAULTS } from './plan.js';
 
-type Lists = Partial<Record<DimensionKey | 'frames' | 'memory', List> & Record<'policy' | 'baseline', PolicyList>>;
-export type SweepRequest = Omit<RunOptions, keyof Lists> & Lists;
+type Lists = Partial<
+  Record<Exclude<DimensionKey, 'cost'> | 'frames' | 'memory', List> &
+    Record<'policy' | 'baseline', PolicyList> & { cost: CostLists }
+>;
+export type SweepRequest = Omit<RunOptions, keyof Lists> & Lists & { bound?: boolean };
 
-function valuesOf({ flag, list }: Dimension, given: List): string[] {
-  const values = itemsOf(flag, given)
+function valuesOf({ flag, list }: Dimension, given: List | CostLists): Axes['machine'][number]['values'] {
+  if (list === 'costs') return costsIn(given as CostLists);
+  const values = itemsOf(flag, given as List)
     .map(String)
     .flatMap((text) => {
       if (list === 'whole') return text;

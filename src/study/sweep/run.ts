@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Report } from '../../machine/report.js';
 import { resolveSettings } from '../../machine/settings.js';
 import { needsOffsets, type Prepared, prepare, spillFor } from '../../machine/workload.js';
 import { choosePolicy } from '../../policies/custom.js';
@@ -10,11 +9,11 @@ import type { Spill } from '../../support/spill.js';
 import type { Trace } from '../../trace/model.js';
 import type { Definitions } from '../lists.js';
 import { openPool, type WorkerPool } from '../pool.js';
-import { type JobTask, replayPrepared } from './job.js';
+import { type Answer, type JobTask, replayPrepared } from './job.js';
 import { JobProgress } from './job-progress.js';
 import { type Job, pagingKeyOf } from './plan.js';
 
-export type Result = { job: Job; report: Report } | { job: Job; error: string };
+export type Result = ({ job: Job } & Answer) | { job: Job; error: string };
 
 export interface SweepHooks {
   workers: number;
@@ -36,6 +35,11 @@ export async function needsFuture(jobs: Job[], definitions?: Definitions): Promi
 /** Jobs that share a decoding: those of one trace at one page size. */
 const groupsOf = (jobs: Job[]): Job[][] => [
   ...groupBy(jobs, (job) => JSON.stringify([job.trace, pagingKeyOf(job)])).values(),
+];
+
+/** Jobs of one trace that differ only in their costs. */
+const familiesOf = (jobs: Job[]): Job[][] => [
+  ...groupBy(jobs, ({ options, findsFloor }) => JSON.stringify([{ ...options, cost: undefined }, findsFloor])).values(),
 ];
 
 /** Replays jobs in threads that start only if they are needed. A job that fails becomes a result; an abort rejects. */
@@ -60,14 +64,22 @@ export class JobRunner {
   }
 
   async run(prepared: Prepared, job: Job): Promise<Result> {
-    const result = await this.progress.track((share) =>
-      this.replay({ prepared, options: job.options, share }).then(
-        (report) => ({ job, report }),
-        (error) => ({ job, error: messageOf(error) }),
+    return (await this.runFirst(prepared, [job]))[0];
+  }
+
+  /** The jobs differ only in their costs. Gives the result of the first, and of the others if its replay tells them. */
+  async runFirst(prepared: Prepared, jobs: Job[]): Promise<Result[]> {
+    const [{ options, findsFloor }] = jobs;
+    const costs = jobs.map((job) => job.options.cost);
+    const results = await this.progress.track<Result[]>((share) =>
+      this.replay({ prepared, options, costs, findsFloor, share }).then(
+        (answers) => answers.map((answer, index) => ({ job: jobs[index], ...answer })),
+        (error) => [{ job: jobs[0], error: messageOf(error) }],
       ),
     );
     throwIfAborted(this.signal);
-    return result;
+    this.progress.addFinished(results.length - 1);
+    return results;
   }
 
   async close(): Promise<void> {
@@ -82,7 +94,7 @@ export class JobRunner {
     return this.pool;
   }
 
-  private async replay(task: JobTask): Promise<Report> {
+  private async replay(task: JobTask): Promise<Answer[]> {
     const definition = this.definitions?.get(task.options.policy);
     if (!definition) return (await this.threads()).run('runJob', task);
     const checkIn = (): void => {
@@ -128,13 +140,18 @@ export async function runJobs(
         .catch(messageOf);
       throwIfAborted(signal);
       const own: Promise<void>[] = [];
-      for (const job of group) {
-        // One job waits in the pool's queue, so that no worker idles; more would only hold memory.
+      const runAll = async (family: Job[]): Promise<void> => {
+        const results =
+          typeof prepared === 'string'
+            ? family.map((job) => ({ job, error: prepared }))
+            : await runner.runFirst(prepared, family);
+        for (const result of results) onResult(result);
+        await Promise.all(family.slice(results.length).map((job) => runAll([job])));
+      };
+      for (const family of familiesOf(group)) {
+        // One family waits in the pool's queue, so that no worker idles; more would only hold memory.
         await waitUntilFewerThan(workers + 1);
-        const result =
-          typeof prepared === 'string' ? Promise.resolve({ job, error: prepared }) : runner.run(prepared, job);
-        const done: Promise<void> = result
-          .then(onResult)
+        const done: Promise<void> = runAll(family)
           .catch((error) => void failures.push(error))
           .finally(() => running.delete(done));
         running.add(done);

@@ -3,6 +3,7 @@ import { MmulabError } from '../../support/errors.js';
 import { plural } from '../../support/units.js';
 import type { Warn } from '../../trace/model.js';
 import { type Definitions, definitionsIn } from '../lists.js';
+import { floorJobsFor } from './bounds.js';
 import { keysOf } from './fingerprints.js';
 import { type Job, planJobs } from './plan.js';
 import { listsIn, type SweepRequest } from './request.js';
@@ -11,6 +12,8 @@ import { SweepStore } from './store.js';
 
 export interface Sweep {
   jobs: Job[];
+  /** For `--bound`. Their results are not saved. */
+  floorJobs: Job[];
   baselines: string[];
   definitions?: Definitions;
   /** Where finished jobs are kept, and the key of each. */
@@ -24,20 +27,20 @@ export async function planSweep(traces: string[], request: SweepRequest): Promis
   const jobs = planJobs(runOptionsIn(request), { traces: [...new Set(traces)], ...lists });
   // Loads each policy, so that a misspelt one is refused before any work.
   await needsFuture(jobs, definitions);
-  return { jobs, baselines, definitions };
+  return { jobs, floorJobs: request.bound ? floorJobsFor(jobs) : [], baselines, definitions };
 }
 
 /** The same sweep, saved in a folder as it goes. */
 export async function savedIn(
   store: SweepStore,
-  { jobs, baselines }: Sweep,
+  { jobs, floorJobs, baselines }: Sweep,
   digestOf: (trace: string) => Promise<string>,
 ): Promise<Sweep> {
   const digests = new Map<string, string>();
   for (const { trace } of jobs) if (!digests.has(trace)) digests.set(trace, await digestOf(trace));
   const keys = keysOf(jobs, digests);
   store.begin({ jobs, baselines, keys });
-  return { jobs, baselines, saved: { store, keys } };
+  return { jobs, floorJobs, baselines, saved: { store, keys } };
 }
 
 export interface SweepRunner extends Omit<SweepHooks, 'onResult' | 'onProgress'> {
@@ -46,9 +49,11 @@ export interface SweepRunner extends Omit<SweepHooks, 'onResult' | 'onProgress'>
   warn: Warn;
   /** `done` includes the shares of the jobs that are running. */
   onProgress?(done: number, all: number): void;
+  /** Called whenever there are more results, with a way to get them all. A job that has none yet has failed. */
+  onResults?(soFar: () => Result[]): void;
 }
 
-export async function runSweep({ jobs, saved, definitions }: Sweep, runner: SweepRunner): Promise<Result[]> {
+export async function runSweep({ jobs, floorJobs, saved, definitions }: Sweep, runner: SweepRunner): Promise<Result[]> {
   const keyOf = new Map(jobs.map((job, index) => [job, saved?.keys[index] ?? '']));
   const mine = jobs.filter((_, index) => runner.isMine?.(index) ?? true);
   const results = new Map<Job, Result>();
@@ -59,19 +64,27 @@ export async function runSweep({ jobs, saved, definitions }: Sweep, runner: Swee
   if (results.size > 0)
     runner.warn(`${saved?.store.folder} has ${results.size} of the ${plural(mine.length, 'job')} already`);
   const doneBefore = results.size;
+  // Floors come first, so that a trace which has none is refused early.
+  const all = [...floorJobs, ...mine];
+  const soFar = (): Result[] =>
+    all.flatMap((job) => results.get(job) ?? (job.findsFloor ? [] : { job, error: 'the sweep was interrupted' }));
+  if (doneBefore > 0) runner.onResults?.(soFar);
   await runJobs(
-    mine.filter((job) => !results.has(job)),
+    all.filter((job) => !results.has(job)),
     {
       ...runner,
       onResult(result) {
-        if ('report' in result) saved?.store.save(keyOf.get(result.job) ?? '', result.report);
-        results.set(result.job, result);
+        const { job } = result;
+        if ('error' in result && job.findsFloor) throw new MmulabError(result.error);
+        if ('report' in result && !job.findsFloor) saved?.store.save(keyOf.get(job) ?? '', result.report);
+        results.set(job, result);
+        runner.onResults?.(soFar);
       },
-      onProgress: (jobsDone) => runner.onProgress?.(doneBefore + jobsDone, mine.length),
+      onProgress: (jobsDone) => runner.onProgress?.(doneBefore + jobsDone, all.length),
     },
     definitions,
   );
-  return mine.flatMap((job) => results.get(job) ?? []);
+  return soFar();
 }
 
 export function mergeSaved(folders: string[], warn: Warn): { results: Result[]; baselines: string[] } {

@@ -1,10 +1,10 @@
 import type { ChartPage, Figure } from '../model.js';
 import { showInBands } from './bands.js';
 import { element, openPage } from './dom.js';
-import { draw, SAVED_WIDTH } from './plot.js';
+import { draw, drawSaved } from './plot.js';
 
 function saveSvg(figure: Figure): void {
-  const svg = new XMLSerializer().serializeToString(draw(figure, SAVED_WIDTH));
+  const svg = new XMLSerializer().serializeToString(drawSaved(figure));
   const href = URL.createObjectURL(new Blob([svg], { type: 'image/svg+xml' }));
   element('a', { href, download: `${figure.title.toLowerCase().replace(/\W+/g, '-')}.svg` }).click();
 }

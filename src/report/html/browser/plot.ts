@@ -142,6 +142,18 @@ function bodyOf(chart: Chart, series: string[], width: number): Plot.PlotOptions
       ? [...bars, dots]
       : [Plot.line(own, { x: 'x', y: 'y', stroke: colour, strokeDasharray: dash }), ...bars, dots];
   });
+  const rules = (chart.rules ?? []).flatMap((rule) => [
+    Plot.ruleX([rule], { x: 'x', stroke: '#777777', strokeDasharray: '4 3' }),
+    Plot.text([rule], {
+      x: 'x',
+      text: 'text',
+      frameAnchor: 'top',
+      rotate: -90,
+      textAnchor: 'end',
+      lineAnchor: 'bottom',
+      dx: -4,
+    }),
+  ]);
   return {
     marginLeft: 48,
     x: scaleOf(
@@ -154,7 +166,7 @@ function bodyOf(chart: Chart, series: string[], width: number): Plot.PlotOptions
       chart.data.map(({ y }) => y),
       6,
     ),
-    marks: [...marks, Plot.tip(chart.data, Plot.pointer({ x: 'x', y: 'y', ...tip }))],
+    marks: [...rules, ...marks, Plot.tip(chart.data, Plot.pointer({ x: 'x', y: 'y', ...tip }))],
   };
 }
 
@@ -192,7 +204,22 @@ function legendOf(
   return { height: places.length > 0 ? 18 * (row + 1) + 4 : 0, marks };
 }
 
-export const SAVED_WIDTH = 640;
+const SAVED_WIDTH = 640;
+
+/** For a file. It has attributes in place of CSS, which many programs cannot read, and none of the parts for hovering. */
+export function drawSaved(chart: Chart, document?: Document): Element {
+  const svg = draw(chart, SAVED_WIDTH, document);
+  for (const part of svg.querySelectorAll('style, [aria-label="tip"]')) part.remove();
+  for (const name of ['style', 'class']) svg.removeAttribute(name);
+  svg.setAttribute('font-size', String(FONT_SIZE));
+  svg.setAttribute('font-family', 'sans-serif');
+  svg.setAttribute('color', 'black');
+  const background = svg.ownerDocument.createElementNS(svg.namespaceURI, 'rect');
+  for (const side of ['width', 'height']) background.setAttribute(side, svg.getAttribute(side) ?? '');
+  background.setAttribute('fill', 'white');
+  svg.prepend(background);
+  return svg;
+}
 
 /** Outside a browser it needs a `document`. */
 export function draw(chart: Chart, width: number, document?: Document): Element {
