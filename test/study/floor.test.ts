@@ -15,7 +15,7 @@ const costs = fc.record({
 });
 
 /** The floor, and a way to replay the same trace. Translation is free, as the floor counts none. */
-async function study(items, { cost, ...options }) {
+async function study(items, { cost, keptWhole, ...options }) {
   const settings = resolveSettings({ ...options, cost: { ...cost, l2tlb: 0, entry: 0 } });
   const wants = { lookAhead: true };
   const workload = workloadOf(
@@ -23,7 +23,7 @@ async function study(items, { cost, ...options }) {
     settings,
   );
   const replay = async (policy) => (await replayWorkload(workload, settings, await choosePolicy(policy))).report;
-  return { floor: (await floorsOf(workload, settings, options.frames))(settings), replay };
+  return { floor: (await floorsOf(workload, settings, options.frames, { keptWhole }))(settings), replay };
 }
 
 /** The least cost of all schedules, in which any pages may be evicted or cleaned before any access. */
@@ -61,8 +61,9 @@ test('no schedule at all goes below the floor, and one has its faults', () =>
       fc.integer({ min: 1, max: 4 }),
       costs,
       fc.constantFrom('file', 'anon', 'auto'),
-      async (accesses, frames, cost, backing) => {
-        const { floor } = await study(accesses, { frames, cost, backing });
+      fc.constantFrom(0, 5, 1000),
+      async (accesses, frames, cost, backing, keptWhole) => {
+        const { floor } = await study(accesses, { frames, cost, backing, keptWhole });
         const least = (minor, major, write) => cheapest(accesses, frames, { minor, major, write }, backing);
         expect(floor.faults).toBe(least(1, 1, 0));
         expect(floor.writeBacks).toBeLessThanOrEqual(least(0, 0, 1));
@@ -81,7 +82,7 @@ test('the floor has at least the evictions of OPT on the writes alone', () =>
         all.filter(({ kind }) => kind === 'write'),
         { frames },
       );
-      expect((await study(all, { frames })).floor.writeBacks).toBe((await writes.replay('opt')).evictions);
+      expect((await study(all, { frames, keptWhole: 0 })).floor.writeBacks).toBe((await writes.replay('opt')).evictions);
     }),
   ));
 
@@ -96,15 +97,16 @@ test('the floor in time sees that faults and write-backs cannot both be fewest',
   expect(floor.timeNs).toBeLessThanOrEqual(best);
 });
 
-test('no policy goes below it among shared and private mappings that come and go', () =>
+test('no policy goes below it among shared and private mappings that come and go', { tags: ['long'] }, () =>
   fc.assert(
     fc.asyncProperty(
       eventfulTraces({ forks: false }),
       fc.integer({ min: 1, max: 6 }),
       fc.tuple(costs, fc.constantFrom({}, { fileRead: 50, fileWrite: 20_000 }, { fileRead: 9000, fileWrite: 10 })),
       fc.constantFrom({}, {}, { pageSize: '16KiB' }, { onInvalid: 'kill' }),
-      async (items, frames, prices, options) => {
-        const { floor, replay } = await study(items, { ...options, frames, cost: Object.assign({}, ...prices) });
+      fc.constantFrom(0, 1000),
+      async (items, frames, prices, options, keptWhole) => {
+        const { floor, replay } = await study(items, { ...options, frames, keptWhole, cost: Object.assign({}, ...prices) });
         for (const policy of ['opt', 'weighted-opt', 'landlord', 'mru', 'random', 'enhanced-clock']) {
           const { faults, writeBacks, time } = await replay(policy);
           expect(faults.total, policy).toBeGreaterThanOrEqual(floor.faults);

@@ -44,13 +44,13 @@ export async function floorsOf(
   workload: Workload,
   settings: Settings,
   frames: number,
-  progress?: ReplayHooks['progress'],
+  { progress, keptWhole = 4096 }: Pick<ReplayHooks, 'progress'> & { keptWhole?: number },
 ): Promise<(prices: Pick<Settings, 'costs' | 'pageTimes' | 'pageBits'>) => Floor> {
   const refuse = (obstacle: string | undefined): void => {
     if (!obstacle) return;
     throw new MmulabError(`--bound cannot prove a floor, as ${workload.trace.name} ${obstacle}; leave it out`);
   };
-  const recorder = new UseRecorder(frames);
+  const recorder = new UseRecorder(frames, keptWhole);
   const { report, simulation } = await replayWorkload(
     // The recorder needs no more of a reduced trace than it has.
     { ...workload, trace: { ...workload.trace, reduced: undefined } },

@@ -49,7 +49,8 @@ export class UseRecorder {
   private isFlushing = false;
   private simulation?: Simulation;
 
-  constructor(private readonly frames: number) {}
+  /** Until `keptWhole` uses are kept, a window has one page, so a short trace loses nothing that matters. */
+  constructor(private readonly frames: number, private readonly keptWhole: number) {}
 
   createPolicy({ count, kernel }: Frames): Policy {
     this.times = new Float64Array(count * TIMES).fill(NONE);
@@ -91,7 +92,7 @@ export class UseRecorder {
     const { times } = this;
     const at = page * TIMES;
     if (times[at + FIRST_USE] === NONE) {
-      if (this.window.length === this.frames) this.closeWindow();
+      if (this.window.length === this.frames || this.count < this.keptWhole) this.closeWindow();
       this.window.push(page);
       times[at + FIRST_USE] = time;
     }

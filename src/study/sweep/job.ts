@@ -46,7 +46,7 @@ export async function replayPrepared(
     return simulation.dependsOnCosts
       ? [{ report }]
       : machines.map((machine) => ({ report: buildReport(simulation, report.trace, machine) }));
-  const floorAt = await floorsOf(workload, machines[0], report.config.frames, progress);
+  const floorAt = await floorsOf(workload, machines[0], report.config.frames, { progress });
   const answers: Answer[] = [];
   for (const [index, machine] of machines.entries())
     answers.push({ report: index === 0 ? report : (await replay(index)).report, floor: floorAt(machine) });
