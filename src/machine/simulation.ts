@@ -137,7 +137,8 @@ export class Simulation {
       this.dependsOnCosts = true;
       return settings.costs;
     };
-    const isWrite = (time: number): boolean => (this.codes[time - this.firstTime] & KIND_MASK) === WRITE;
+    // A system call's use of a page has the time of the next access.
+    const isWrite = (time: number): boolean => !this.call && (this.codes[time - this.firstTime] & KIND_MASK) === WRITE;
     this.kernel = createKernel(
       { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn, trims, askCosts, isWrite },
       settings.system,
