@@ -70,14 +70,18 @@ test('a policy is replayed for each cost only if it asks for them', async () => 
 test.each([
   [{ frames: 16 }, ['clock', 'landlord', 'weighted-opt']],
   [{ memory: '256KiB', os: 'linux' }, ['lru', 'linux-lru', 'mglru']],
-])('each run of a sweep over costs equals a replay of its own, with %j', { tags: ['long'] }, async (machine, policy) => {
-  const options = { ...machine, limit: '200k', onWarning() {} };
-  const { runs } = await compare('demo:sort', { ...options, policy, cost: { read: ['10us', '1s'] } });
-  const alone = [];
-  for (const read of ['10us', '1s'])
-    for (const name of policy) alone.push(await replay('demo:sort', { ...options, policy: name, cost: { read } }));
-  expect(runs).toEqual(alone);
-});
+])(
+  'each run of a sweep over costs equals a replay of its own, with %j',
+  { tags: ['long'] },
+  async (machine, policy) => {
+    const options = { ...machine, limit: '200k', onWarning() {} };
+    const { runs } = await compare('demo:sort', { ...options, policy, cost: { read: ['10us', '1s'] } });
+    const alone = [];
+    for (const read of ['10us', '1s'])
+      for (const name of policy) alone.push(await replay('demo:sort', { ...options, policy: name, cost: { read } }));
+    expect(runs).toEqual(alone);
+  },
+);
 
 test('the table ranks by cost, and the figure marks where the winner changes', () => {
   const cwd = scratch();

@@ -82,7 +82,9 @@ test('the floor has at least the evictions of OPT on the writes alone', () =>
         all.filter(({ kind }) => kind === 'write'),
         { frames },
       );
-      expect((await study(all, { frames, keptWhole: 0 })).floor.writeBacks).toBe((await writes.replay('opt')).evictions);
+      expect((await study(all, { frames, keptWhole: 0 })).floor.writeBacks).toBe(
+        (await writes.replay('opt')).evictions,
+      );
     }),
   ));
 
@@ -106,7 +108,12 @@ test('no policy goes below it among shared and private mappings that come and go
       fc.constantFrom({}, {}, { pageSize: '16KiB' }, { onInvalid: 'kill' }),
       fc.constantFrom(0, 1000),
       async (items, frames, prices, options, keptWhole) => {
-        const { floor, replay } = await study(items, { ...options, frames, keptWhole, cost: Object.assign({}, ...prices) });
+        const { floor, replay } = await study(items, {
+          ...options,
+          frames,
+          keptWhole,
+          cost: Object.assign({}, ...prices),
+        });
         for (const policy of ['opt', 'weighted-opt', 'landlord', 'mru', 'random', 'enhanced-clock']) {
           const { faults, writeBacks, time } = await replay(policy);
           expect(faults.total, policy).toBeGreaterThanOrEqual(floor.faults);
@@ -115,4 +122,5 @@ test('no policy goes below it among shared and private mappings that come and go
         }
       },
     ),
-  ));
+  ),
+);

@@ -50,7 +50,10 @@ export class UseRecorder {
   private simulation?: Simulation;
 
   /** Until `keptWhole` uses are kept, a window has one page, so a short trace loses nothing that matters. */
-  constructor(private readonly frames: number, private readonly keptWhole: number) {}
+  constructor(
+    private readonly frames: number,
+    private readonly keptWhole: number,
+  ) {}
 
   createPolicy({ count, kernel }: Frames): Policy {
     this.times = new Float64Array(count * TIMES).fill(NONE);
