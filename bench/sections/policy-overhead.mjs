@@ -3,7 +3,9 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { DATA, json, printHead, printRow } from '../measure.mjs';
 
-const TOLERANCE = 0.2;
+const BURN_TOLERANCE = 0.2;
+const RUN_TOLERANCE = 0.15;
+const REPEATED = ['fifo', 'clock', 'lru', 'arc'];
 const TRACE = ['demo:sort', '--limit', '300k', '--frames', 8];
 const FIGURES = { nsPerAccess: 'an access', nsPerHit: 'a hit', nsPerEviction: 'an eviction', nsPerTick: 'a tick' };
 // Each loop is long enough that the queue's own work is small beside it.
@@ -48,12 +50,33 @@ function nanosecondsATurn() {
   return timings.sort((a, b) => a - b)[timings.length >> 2];
 }
 
-const shown = ({ median, isNoise }) => (isNoise ? 'noise' : median.toFixed(median < 100 ? 2 : 0));
+const shown = ({ median, error }) => `${Number(median.toPrecision(3))} ±${Number(error.toPrecision(2))}`;
 
-function verdict(difference) {
-  const isWithin = Math.abs(difference) <= TOLERANCE;
+function verdict(difference, tolerance) {
+  const isWithin = Math.abs(difference) <= tolerance;
   if (!isWithin) process.exitCode = 1;
   return `${(100 * difference).toFixed(0)}%${isWithin ? '' : ', too far'}`;
+}
+
+/** `spreadOf` gives a figure of one result, or null if it has none. */
+function printAgreement(title, runs, policies, spreadOf) {
+  printHead(title, ['Policy', 'Figure', 'First', 'Second', 'Third', 'Most over least', 'Intervals hold the others']);
+  for (const policy of policies) {
+    for (const [figure, name] of Object.entries(FIGURES)) {
+      const spreads = runs.map(({ results }) =>
+        spreadOf(
+          results.find((result) => result.policy === policy),
+          figure,
+        ),
+      );
+      if (spreads.every((spread) => !spread?.error)) continue;
+      const medians = spreads.map(({ median }) => median);
+      const hold = spreads.every(({ median, error }) => medians.every((other) => Math.abs(other - median) <= error));
+      if (!hold) process.exitCode = 1;
+      const apart = verdict(Math.max(...medians) / Math.min(...medians) - 1, RUN_TOLERANCE);
+      printRow(policy, name, ...spreads.map(shown), apart, hold ? 'yes' : 'no');
+    }
+  }
 }
 
 writeFileSync(path.join(DATA, 'burn.mjs'), BURNER);
@@ -64,17 +87,18 @@ printHead('A known loop in one method, in ns', ['Method', 'Loop alone', 'A hit',
 for (const [index, [method, figure, turns]] of BURNS.entries()) {
   const row = results[index];
   const columns = BURNS.map(([, column]) => shown(row[column]));
-  printRow(method, (turns * turnNs).toFixed(0), ...columns, verdict(row[figure].median / (turns * turnNs) - 1));
+  printRow(
+    method,
+    (turns * turnNs).toFixed(0),
+    ...columns,
+    verdict(row[figure].median / (turns * turnNs) - 1, BURN_TOLERANCE),
+  );
 }
 
-const runs = [1, 2, 3].map(() => json('bench', ...TRACE, '--policy', 'lru,clock,aging'));
-printHead('Three runs, in ns', ['Policy', 'Figure', 'First', 'Second', 'Third', 'Most over least']);
-for (const [index, { policy }] of runs[0].results.entries()) {
-  for (const [figure, name] of Object.entries(FIGURES)) {
-    const spreads = runs.map((run) => run.results[index][figure]);
-    if (spreads.every(({ max }) => max === 0)) continue;
-    const medians = spreads.map(({ median }) => median);
-    printRow(policy, name, ...spreads.map(shown), verdict(Math.max(...medians) / Math.min(...medians) - 1));
-  }
-}
-if (runs.some(({ machine }) => machine.isBusy)) console.log('\nThe machine was busy.');
+const runs = [1, 2, 3].map(() => json('bench', 'demo:database', '--frames', '10%'));
+const [{ baseline }] = runs;
+printAgreement('Three runs, in ns', runs, REPEATED, (result, figure) => result[figure]);
+const others = REPEATED.filter((policy) => policy !== baseline);
+printAgreement(`Three runs, as ratios to ${baseline}`, runs, others, ({ ratios }, figure) => ratios[figure]);
+const shares = runs.map(({ machine }) => `${Math.round(100 * machine.othersShare)}%`);
+console.log(`\nOther programs used ${shares.join(', ')} of the machine.`);

@@ -1,13 +1,16 @@
 import type { RunOptions } from '../machine/options.js';
-import { itemsOf, type List } from '../study/lists.js';
+import type { PolicyDefinition } from '../policies/policy.js';
+import { itemsOf, type List, type PolicyList } from '../study/lists.js';
 import { type BenchResult, planBench, runBench } from '../study/overhead/study.js';
-import { listOf, SCALAR, STUDY_LIST_TYPES, TEXT, typesFor } from './option-types.js';
+import { POLICY, SCALAR, STUDY_LIST_TYPES, typesFor } from './option-types.js';
 import { checkSource, type Source, type TraceSource } from './sources.js';
 import { runTask, type Task, type TaskOptions } from './task.js';
 
 export interface BenchOptions extends Omit<RunOptions, 'policy' | 'frames' | 'memory' | 'local'>, TaskOptions {
-  /** Names or paths of modules. Each is timed in a fresh thread, where a definition cannot go. */
-  policy?: string | readonly string[];
+  /** A name or a module's path is timed in a fresh thread. A definition is timed in this one, less accurately. */
+  policy?: PolicyList;
+  /** The policy that times are given as ratios to: by default `lru` if it is listed, or else the first. */
+  baseline?: string | PolicyDefinition;
   frames?: List;
   memory?: List;
   /** Timings of each policy at each size. */
@@ -19,7 +22,7 @@ export interface BenchOptions extends Omit<RunOptions, 'policy' | 'frames' | 'me
 const OPTION_TYPES = {
   ...typesFor('bench'),
   ...STUDY_LIST_TYPES,
-  policy: listOf({ ...TEXT, expects: 'a name or the path of a module, as bench loads each policy in a thread' }),
+  baseline: POLICY,
   repeats: SCALAR,
   budget: {
     expects: "seconds, or a time such as '30s'",
@@ -34,10 +37,10 @@ export function bench(source: TraceSource, options: BenchOptions = {}): Promise<
 
 /** @internal */
 export async function benchOf(source: Source, request: BenchOptions, task: Task): Promise<BenchResult> {
-  const [policy, frames, memory] = (['policy', 'frames', 'memory'] as const).map((name) =>
+  const [frames, memory] = (['frames', 'memory'] as const).map((name) =>
     request[name] === undefined ? undefined : itemsOf(`--${name}`, request[name]).join(),
   );
-  const plan = await planBench({ ...request, policy, frames, memory }, task.warn);
+  const plan = await planBench({ ...request, frames, memory }, task.warn);
   const trace = task.watch(await source.open(request, task));
   return runBench(plan, trace, { onProgress: task.progress, signal: task.signal });
 }

@@ -1,8 +1,9 @@
-import type { Spread } from '../study/overhead/estimates.js';
+import { FIGURES, type Figure, hasFigure, type Spread } from '../study/overhead/estimates.js';
 import type { Overhead } from '../study/overhead/measure.js';
-import { PARTS } from '../study/overhead/parts.js';
+import { PARTS, type Part } from '../study/overhead/parts.js';
 import type { BenchResult } from '../study/overhead/study.js';
 import { exactSize } from '../study/sweep/factors.js';
+import { ratio } from '../support/arrays.js';
 import { formatCount, formatNumber, formatTime, plural, printable } from '../support/units.js';
 import { type Cell, renderCsv } from './csv.js';
 import type { Table } from './html/model.js';
@@ -11,14 +12,32 @@ import { inBands, paragraphs, wrapText } from './table.js';
 import { describeStop, knownTimeOf } from './words.js';
 
 const WIDEST = 80;
-const NOISE = 'noise';
+/** For each eviction. With more, evictions get few of a profile's samples. */
+const MANY_HITS = 20;
 const NOT_COUNTED = 'not counted';
+
+const CALL_WORDS: Record<Figure, string> = {
+  nsPerAccess: 'access',
+  nsPerHit: 'hit',
+  nsPerEviction: 'eviction',
+  nsPerTick: 'tick',
+};
+
+const PART_HEADS: Record<Part, string> = {
+  hits: 'ns in hits',
+  evictions: 'ns in evictions',
+  ticks: 'ns in ticks',
+  rest: 'ns in other calls',
+};
 
 const tidy = (value: number): string =>
   value === 0 ? '0' : value < 0.005 ? '<0.01' : value < 1 ? value.toFixed(2) : formatNumber(value);
 
-export const withError = ({ median, error, isNoise }: Spread): string =>
-  isNoise ? NOISE : `${tidy(median)} ±${Math.ceil((100 * error) / median)}%`;
+/** Small figures keep two digits, since ratios and shares of an access are often far below 1. */
+const estimate = (value: number): string => (value > 0 && value < 1 ? value.toPrecision(2) : tidy(value));
+
+export const withError = ({ median, error }: Pick<Spread, 'median' | 'error'>): string =>
+  `${estimate(median)} ±${error > median ? estimate(error) : `${Math.ceil(100 * ratio(error, median))}%`}`;
 
 /** A module goes by its policy's name, unless another policy has that name too. */
 export function nameAmong(results: Overhead[], { policy, spec }: Overhead): string {
@@ -27,7 +46,7 @@ export function nameAmong(results: Overhead[], { policy, spec }: Overhead): stri
 
 export const memoryIn = ({ frames, report }: Overhead): string => exactSize(frames * report.config.pageSize);
 
-export function overheadTables(results: Overhead[], isInBytes = false): Table[] {
+export function overheadTables({ results, baseline }: BenchResult, isInBytes = false): Table[] {
   const table = (title: string, header: string[], cellsOf: (row: Overhead) => string[]): Table => ({
     title,
     rows: [
@@ -40,6 +59,17 @@ export function overheadTables(results: Overhead[], isInBytes = false): Table[] 
     ],
   });
   const ifCalled = (calls: number, text: string): string => (calls > 0 ? text : '-');
+  const figures = FIGURES.filter(
+    (figure) => figure === 'nsPerAccess' || results.some(({ calls }) => hasFigure(calls, figure)),
+  );
+  const parts = PARTS.filter((part) => results.some(({ calls }) => calls[part] > 0));
+  const baselineRow = results.find(({ spec }) => spec === baseline);
+  const ratioCell = ({ ratios, spec }: Overhead, figure: Figure): string => {
+    const found = ratios[figure];
+    if (!found) return '-';
+    if (spec === baseline) return '1';
+    return `${withError(found)}${found.to === figure ? '' : ' *'}`;
+  };
   return [
     table('What it buys', ['Needs', 'Faults', 'Write-backs', 'Modelled time'], ({ needs, report }) => [
       NEEDS_WORDS[needs],
@@ -48,46 +78,73 @@ export function overheadTables(results: Overhead[], isInBytes = false): Table[] 
       formatTime(knownTimeOf(report)),
     ]),
     table(
-      'Nanoseconds an access',
-      ['In all', 'Hits', 'Evictions', 'Ticks', 'Rest'],
-      ({ nsPerAccess, parts, calls }) => [
-        withError(nsPerAccess),
-        ...PARTS.map((part) => ifCalled(calls[part], parts[part].isNoise ? NOISE : tidy(parts[part].nsPerAccess))),
-      ],
+      'Time, in nanoseconds',
+      figures.map((figure) => `ns/${CALL_WORDS[figure]}`),
+      (row) => figures.map((figure) => (hasFigure(row.calls, figure) ? withError(row[figure]) : '-')),
     ),
-    table('Nanoseconds a call', ['A hit', 'An eviction', 'A tick'], ({ calls, nsPerHit, nsPerEviction, nsPerTick }) => [
-      ifCalled(calls.hits, withError(nsPerHit)),
-      ifCalled(calls.evictions, withError(nsPerEviction)),
-      ifCalled(calls.ticks, withError(nsPerTick)),
-    ]),
-    table('Steps and state', ['An access', 'An eviction', 'Worst', 'A tick', 'Bytes a frame'], (row) => {
-      const { steps, calls, counted } = row;
-      const stepCells = [
-        tidy(steps.perAccess),
-        ifCalled(calls.evictions, tidy(steps.perEviction)),
-        ifCalled(calls.evictions, formatCount(steps.worstEviction)),
-        ifCalled(calls.ticks, tidy(steps.perTick)),
-      ];
-      return [
-        ...(counted.steps ? stepCells : [NOT_COUNTED, '', '', '']),
-        counted.bytes ? tidy(row.bytesPerFrame) : NOT_COUNTED,
-      ];
-    }),
+    ...(baselineRow && results.some(({ spec }) => spec !== baseline)
+      ? [
+          table(
+            `Time, as a ratio to that of ${nameAmong(results, baselineRow)}`,
+            figures.map((figure) => `Ratio/${CALL_WORDS[figure]}`),
+            (row) => figures.map((figure) => ratioCell(row, figure)),
+          ),
+        ]
+      : []),
+    table(
+      'Where the time of an access goes, in nanoseconds',
+      parts.map((part) => PART_HEADS[part]),
+      (row) =>
+        parts.map((part) =>
+          ifCalled(row.calls[part], withError({ median: row.parts[part].nsPerAccess, error: row.parts[part].error })),
+        ),
+    ),
+    table(
+      'Work, in steps, and state',
+      ['Steps/access', 'Steps/eviction', 'Most steps/eviction', 'Steps/tick', 'Bytes/frame'],
+      (row) => {
+        const { steps, calls, counted } = row;
+        const stepCells = [
+          tidy(steps.perAccess),
+          ifCalled(calls.evictions, tidy(steps.perEviction)),
+          ifCalled(calls.evictions, formatCount(steps.worstEviction)),
+          ifCalled(calls.ticks, tidy(steps.perTick)),
+        ];
+        return [
+          ...(counted.steps ? stepCells : [NOT_COUNTED, '', '', '']),
+          counted.bytes ? tidy(row.bytesPerFrame) : NOT_COUNTED,
+        ];
+      },
+    ),
   ];
 }
 
 /** What a reader must know before trusting the figures. */
-export function overheadNotes({ results, repeats, machine, timed }: BenchResult): string[] {
+export function overheadNotes(result: BenchResult): string[] {
+  const { results, repeats, machine, timed } = result;
   const { device, warmup } = results[0].report.config;
-  const cells = overheadTables(results).flatMap(({ rows }) => rows.flatMap((row) => row.slice(1)));
+  const cells = overheadTables(result).flatMap(({ rows }) => rows.flatMap((row) => row.slice(1)));
+  const unthinned = results
+    .filter(
+      ({ calls, hitsAmongEvictions }) =>
+        calls.evictions > 0 && hitsAmongEvictions === calls.hits && calls.hits > MANY_HITS * calls.evictions,
+    )
+    .map((row) => nameAmong(results, row));
   return [
     machine.isBusy &&
-      `The machine was busy: other programs used ${Math.round(100 * machine.othersShare)}% of it, and the timings had a processor for ${Math.round(100 * machine.processorShare)}% of their time, so the figures may be high.`,
-    cells.includes(NOISE) &&
-      `"${NOISE}" is a figure with an error of over a fifth; a larger --budget may bring it out.`,
+      `The machine was busy: other programs used ${Math.round(100 * machine.othersShare)}% of it, and the timings had a processor for ${Math.round(100 * machine.processorShare)}% of their time, so the times may be high. Ratios suffer less.`,
+    repeats > 1
+      ? '± is the range in which another run should fall. It covers the scatter of the repeats and, for times, how far the machine fell short of its best speed.'
+      : '± may be too narrow, as one repeat cannot show how runs differ; raise --repeats.',
+    cells.some((cell) => cell.endsWith(' *')) &&
+      "* is a ratio to the baseline's time for an access, as it gets no such call.",
+    results.some(({ calls }) => calls.rest > 0) &&
+      '"Other calls" load a page into a free frame, or drop one that is unmapped.',
+    unthinned.length > 0 &&
+      `These choose other victims with fewer hits, so their evictions were timed among all the hits, and less exactly: ${[...new Set(unthinned)].join(', ')}.`,
     cells.includes(NOT_COUNTED) && `"${NOT_COUNTED}" is state in a module's own arrays or maps, which is still timed.`,
     warmup > 0 && `Everything is counted after ${plural(warmup, 'access', 'accesses')}.`,
-    `Times are processor time, as medians of ${plural(repeats, 'repeat')}. Modelled time is on ${device}, without the policy's own. ${timed}`,
+    `Times are processor time, from the fastest passes of ${plural(repeats, 'repeat')}. Ratios are from all passes, which the policies played in turn. Modelled time is on ${device}, without the policy's own. ${timed}`,
   ].filter((note) => note !== false);
 }
 
@@ -98,7 +155,7 @@ export function renderOverhead(result: BenchResult, terminalWidth: number, isInB
   return paragraphs(
     wrapText(heading, width),
     describeStop(first).flatMap((cut) => wrapText(cut, width)),
-    ...overheadTables(result.results, isInBytes).flatMap(({ title, rows }) =>
+    ...overheadTables(result, isInBytes).flatMap(({ title, rows }) =>
       // The last column has no gap after it.
       inBands(rows, width + 2, 'lr', '  ', 2).map((band) => [title, ...band]),
     ),
@@ -106,7 +163,7 @@ export function renderOverhead(result: BenchResult, terminalWidth: number, isInB
   );
 }
 
-export function overheadCsv({ results, machine }: BenchResult): string {
+export function overheadCsv({ results, machine, baseline }: BenchResult): string {
   const spread = (name: string, { median, min, max }: Spread): Record<string, number> => ({
     [name]: median,
     [`${name}Min`]: min,
@@ -156,6 +213,15 @@ export function overheadCsv({ results, machine }: BenchResult): string {
         stepsCounted: more.counted.steps,
         machineBusy: machine.isBusy,
         spec: more.spec,
+        baseline,
+        ...Object.fromEntries(
+          FIGURES.flatMap((figure) => [
+            [`${figure}Ratio`, more.ratios[figure]?.median ?? ''],
+            [`${figure}RatioError`, more.ratios[figure]?.error ?? ''],
+            [`${figure}RatioTo`, more.ratios[figure]?.to ?? ''],
+          ]),
+        ),
+        hitsAmongEvictions: more.hitsAmongEvictions,
       }),
     ),
   );

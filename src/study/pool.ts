@@ -32,19 +32,14 @@ function threadFlags(flags: string[]): string[] | undefined {
   });
 }
 
-/** `fresh` workers serve one task each. An abort ends the threads, and fails their tasks. */
-export async function openPool(
-  threads: number,
-  workers: 'fresh' | 'reused',
-  signal?: AbortSignal,
-): Promise<WorkerPool> {
+/** An abort ends the threads, and fails their tasks. */
+export async function openPool(threads: number, signal?: AbortSignal): Promise<WorkerPool> {
   const { Tinypool } = await import('tinypool');
   throwIfAborted(signal);
   const pool = new Tinypool({
     filename: new URL('worker.cjs', import.meta.url).href,
-    minThreads: workers === 'fresh' ? 0 : threads,
+    minThreads: threads,
     maxThreads: threads,
-    isolateWorkers: workers === 'fresh',
     execArgv: threadFlags(process.execArgv),
   });
   let closing: Promise<void> | undefined;

@@ -1,7 +1,7 @@
 // The entry of worker threads. Each export is a task.
 import { setTimeout as delay } from 'node:timers/promises';
 import { blameStray, divertWorkerPrinting, policyFiles } from '../policies/strays.js';
-import * as timing from './overhead/timing.js';
+import { type Profile, type Slice, Stopwatch, type TimingTask } from './overhead/stopwatch.js';
 import * as job from './sweep/job.js';
 
 let failTask: (error: unknown) => void = () => {};
@@ -21,7 +21,10 @@ function guarded<Task, Result>(run: (task: Task) => Promise<Result>): (task: Tas
     });
 }
 
-export const timePolicy = guarded(timing.timePolicy);
+const stopwatch = new Stopwatch();
+export const startTiming = guarded((task: TimingTask) => stopwatch.start(task));
+export const timeSlice = guarded((slice: Slice) => stopwatch.timeSlice(slice));
+export const finishTiming = guarded((profile: Profile) => stopwatch.finish(profile));
 export const runJob = guarded(job.runJob);
 
 divertWorkerPrinting();

@@ -36,7 +36,19 @@ test("bench gives the command's keys, and a replay's counts", async () => {
   expect(Object.keys(result)).toEqual(
     Object.keys(cliJson('bench --refs 1,2 --policy fifo --frames 1 --repeats 1 --budget 0.1s')),
   );
-  await expect(bench(BELADY, { policy: queue })).rejects.toThrow(/path of a module/);
+});
+
+test('bench times a definition in this thread, and says so', async () => {
+  const warnings = [];
+  const options = { frames: 3, repeats: 1, budget: 0.2, onWarning: (warning) => warnings.push(warning) };
+  const { baseline, results } = await bench(BELADY, { ...options, policy: 'lru', baseline: queue });
+  expect(baseline).toBe(queue.name);
+  expect(results.map(({ isInWorker, report }) => [isInWorker, report.faults.total])).toEqual([
+    [true, 10],
+    [false, 9],
+  ]);
+  expect(results[1].nsPerAccess.error).toBeGreaterThan(0);
+  expect(warnings).toEqual([expect.stringContaining('calling thread')]);
 });
 
 test('definitions run beside built-in policies, and one that fails costs no other', async () => {

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { overheadPage } from '../../src/report/html/overhead-page.js';
 import { renderOverhead } from '../../src/report/overhead-text.js';
-import { timesOf } from '../../src/study/overhead/estimates.js';
+import { ratiosOf, timesOf } from '../../src/study/overhead/estimates.js';
 import { planBench, runBench } from '../../src/study/overhead/study.js';
 import { traceOfRefs } from '../../src/trace/refs.js';
 import { cli, cliJson, expectRefusal, scratch } from '../support/cli.js';
@@ -15,31 +15,62 @@ const moduleOf = (name, victim) =>
     const [queue, instance] = [[], instances++];
     return { load: (frame) => queue.push(frame), remove() {}, victim: () => ${victim} };
   } };`;
-const timing = (passNs, hits, evictions, ticks) => ({
+const timing = (passNs, hits, evictions, ticks = 0) => ({
   passNs,
+  fastestNs: [passNs],
   allSamples: 10_000,
   processorShare: 1,
   samples: { hits, evictions, ticks, rest: 0 },
 });
-const CALLS = { hits: 90, evictions: 10, ticks: 2, rest: 0 };
+/** On a machine that is `slowdown` times slower than at its best. */
+const repeat = (slowdown, evictions = 5000, ticks = 0) => ({
+  whole: timing(1000 * slowdown, 4000, 1000, ticks),
+  evictions: timing(200 * slowdown, 2000, evictions),
+});
+const WORK = { calls: { hits: 90, evictions: 10, ticks: 2, rest: 0 }, accesses: 100 };
 
-test('figures are shares of a pass, their parts add up, and few samples are noise', () => {
-  const timings = [timing(1000, 4000, 1000, 3), timing(1000, 4100, 900, 2), timing(1000, 3900, 950, 4)];
-  const { nsPerAccess, nsPerEviction, nsPerTick, parts } = timesOf(timings, CALLS, 100);
-  expect(nsPerEviction).toMatchObject({ median: 9.5, min: 9, max: 10, error: 0.5, isNoise: false });
+test('figures are shares of a pass, evictions come from their own tape, and the parts add up', () => {
+  const repeats = [repeat(1, 5000, 3), repeat(1, 4900, 2), repeat(1, 5100, 4)];
+  const { nsPerAccess, nsPerEviction, nsPerTick, parts } = timesOf(repeats, WORK);
+  expect(nsPerEviction).toMatchObject({ median: 10, isNoise: false });
+  // Student's t for two degrees of freedom, a deviation of 0.2, and a fourth value.
+  expect(nsPerEviction.error).toBeCloseTo(4.3 * 0.2 * Math.sqrt(4 / 3), 6);
   expect(nsPerTick.isNoise).toBe(true);
-  expect(nsPerAccess.median).toBeCloseTo(5.002, 6);
-  expect(Object.values(parts).reduce((all, part) => all + part.nsPerAccess, 0)).toBeCloseTo(5.002, 6);
+  expect(nsPerAccess.median).toBeCloseTo(5.003, 6);
+  expect(Object.values(parts).reduce((all, part) => all + part.nsPerAccess, 0)).toBeCloseTo(5.003, 6);
 });
 
-test('repeats that disagree are noise, unless it is one in five', () => {
-  const isNoise = (passes) =>
-    timesOf(
-      passes.map((ns) => timing(ns, 4000, 1000, 0)),
-      CALLS,
-      100,
-    ).nsPerAccess.isNoise;
-  expect([isNoise([100, 200, 400]), isNoise([100, 101, 102, 103, 900])]).toEqual([true, false]);
+test('a slow spell leaves a time as it is, and its interval reaches the slow time', () => {
+  const { median, error } = timesOf([repeat(2), repeat(1), repeat(2)], WORK).nsPerEviction;
+  expect(median).toBe(10);
+  expect(median + error).toBeCloseTo(20, 0);
+});
+
+test('ratios survive drift, and go to the time of an access where the baseline has no such call', () => {
+  const pairs = [1, 2, 1.5].map((slowdown) => [repeat(3 * slowdown, 5000, 100), repeat(slowdown)]);
+  const ratios = ratiosOf(pairs, WORK, { ...WORK, calls: { ...WORK.calls, ticks: 0 } });
+  expect(ratios.nsPerEviction.median).toBeCloseTo(3, 6);
+  expect(ratios.nsPerEviction.error).toBeLessThan(0.1);
+  expect(ratios.nsPerTick).toMatchObject({ median: expect.closeTo(15 / 5, 6), to: 'nsPerAccess' });
+  expect(ratiosOf([], WORK, WORK).nsPerHit).toBeNull();
+});
+
+test('evictions are timed among few hits, unless that would change the victims', () => {
+  const args = `bench demo:database --limit 300k --frames 30 --policy lru,arc,opt,s3fifo ${QUICK}`;
+  const result = cliJson(args);
+  const kept = result.results.map(({ hitsAmongEvictions, calls }) => hitsAmongEvictions / calls.hits);
+  expect(kept.map((share) => share < 0.2)).toEqual([true, true, true, false]);
+  const text = renderOverhead(result, 80);
+  expect(text.replaceAll('\n', ' ')).toContain('less exactly: s3fifo.');
+  expect(text).toMatch(/ns\/eviction\nlru +30( +[\d.,]+ ±[\d.,]+%?){3}\n/);
+});
+
+test('--baseline chooses what the ratios are to, and joins the list', () => {
+  const { baseline, results } = cliJson(`bench ${REFS} --policy lru --baseline FIFO ${QUICK}`);
+  expect([baseline, results.map(({ spec }) => spec)]).toEqual(['fifo', ['lru', 'fifo']]);
+  expect(results[0].ratios.nsPerHit.to).toBe('nsPerAccess');
+  expect(results[1].ratios).toMatchObject({ nsPerEviction: { median: 1, error: 0 }, nsPerHit: null });
+  expectRefusal('bench missing --baseline lru,fifo', /takes one policy/);
 });
 
 test('--warmup leaves the first accesses out of the calls and steps', () => {

@@ -31,6 +31,10 @@ export function addBench(program: Command): void {
     ['bench demo:sort --limit 1M --policy lru,clock --frames 8,32 --budget 5s'],
   );
   addListOptions(addFigureOptions(command), BENCH_DEFAULTS.policy, BENCH_DEFAULTS.frames)
+    .option(
+      '--baseline <policy>',
+      `give times as ratios to this policy's too (default ${BENCH_DEFAULTS.baseline} if listed, or else the first)`,
+    )
     .option('--repeats <n>', 'timings of each, in alternation', String(BENCH_DEFAULTS.repeats))
     .option(
       '--budget <time>',

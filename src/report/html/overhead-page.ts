@@ -47,7 +47,7 @@ export function overheadPage(result: BenchResult, command: string, isInBytes = f
       ...describeStop(first),
       ...describeFailures(failed),
       ...overheadNotes(result),
-      'Bars show errors. † needs every access.',
+      'Bars show the same intervals. † needs every access.',
     ],
     command,
     figures: withSharedLooks([
@@ -60,6 +60,6 @@ export function overheadPage(result: BenchResult, command: string, isInBytes = f
         ({ steps }) => ({ y: steps.perEviction }),
       ),
     ]),
-    tables: overheadTables(results, isInBytes),
+    tables: overheadTables(result, isInBytes),
   };
 }

@@ -3,19 +3,27 @@ import { ratio, sum } from '../../support/arrays.js';
 import { MmulabError } from '../../support/errors.js';
 import type { Spill } from '../../support/spill.js';
 import { plural } from '../../support/units.js';
-import { openPool } from '../pool.js';
-import type { Timing } from './estimates.js';
-import { type Times, timesOf } from './estimates.js';
+import { type Ratios, type Repeat, ratiosOf, type Times, timesOf, type Work } from './estimates.js';
 import { watchOthers } from './load.js';
 import { type Counts, type Job, rehearse } from './rehearsal.js';
-import type { Tape } from './tape.js';
+import { tapeForEvictions } from './thinning.js';
+import { type Entrant, timeInTurn } from './turns.js';
 
 /** A worker that has a processor for less of its time than this is competing for it. */
 const QUIET_SHARE = 0.85;
 const QUIET_OTHERS = 0.15;
+/** Beside the baseline. Each has a thread, and the more there are, the longer each waits for its turn. */
+const LARGEST_GROUP = 7;
 
 /** What one policy costs, and what it buys, at one memory size. */
-export interface Overhead extends Counts, Times {}
+export interface Overhead extends Counts, Times {
+  /** Each time over the baseline's at the same size. It is null where either policy has no such time. */
+  ratios: Ratios;
+  /** How many of `calls.hits` were left on the tape on which evictions were timed. */
+  hitsAmongEvictions: number;
+  /** False for a definition, which is timed in the calling thread. */
+  isInWorker: boolean;
+}
 
 export interface Measured {
   machine: {
@@ -37,11 +45,11 @@ interface Measuring {
   signal?: AbortSignal;
 }
 
-interface Entry {
-  job: Job;
-  tape: Tape;
+interface Entry extends Entrant {
   counts: Counts;
-  timings: Timing[];
+  repeats: Repeat[];
+  /** Its repeats, each with the baseline's that took turns with it. */
+  pairs: [Repeat, Repeat][];
 }
 
 type Failures = Map<Job, MmulabError>;
@@ -57,32 +65,37 @@ function noteFailure(failures: Failures, job: Job, error: unknown, signal?: Abor
   failures.set(job, error);
 }
 
-/** In alternation, so that a busy spell hits every policy. Time that a timing leaves goes to the later ones. */
-async function timeInTurn(entries: Entry[], failures: Failures, measuring: Measuring): Promise<void> {
+const workOf = ({ counts }: Entry): Work => ({ calls: counts.calls, accesses: counts.report.accesses.total });
+
+const baselineFor = (entries: Entry[], size: number): Entry | undefined =>
+  entries.find(({ job }) => job.isBaseline && job.size === size);
+
+/** Policies that take turns: some of those at one size, and the baseline. */
+function groupsOf(entries: Entry[]): Entry[][] {
+  return [...new Set(entries.map(({ job }) => job.size))].flatMap((size) => {
+    const others = entries.filter(({ job }) => job.size === size && !job.isBaseline);
+    return Array.from({ length: Math.max(Math.ceil(others.length / LARGEST_GROUP), 1) }, (_, index) =>
+      others.slice(index * LARGEST_GROUP, (index + 1) * LARGEST_GROUP).concat(baselineFor(entries, size) ?? []),
+    );
+  });
+}
+
+/** Each group's repeats are spread over the whole run, so that their scatter shows the machine's drift. */
+async function timeAll(entries: Entry[], failures: Failures, measuring: Measuring): Promise<void> {
   const { repeats, budgetSeconds, signal, onProgress } = measuring;
-  const pool = await openPool(1, 'fresh');
-  let closing: Promise<void> | undefined;
-  const close = (): void => {
-    closing ??= pool.close();
-  };
-  signal?.addEventListener('abort', close);
-  const [end, turns] = [Date.now() + budgetSeconds * 1000, entries.length * repeats];
-  try {
-    for (let turn = 0; turn < turns; turn++) {
-      signal?.throwIfAborted();
-      const { job, tape, timings } = entries[turn % entries.length];
-      const deadline = Date.now() + (end - Date.now()) / (turns - turn);
-      try {
-        if (!failures.has(job)) timings.push(await pool.run('timePolicy', { tape, policy: job.spec, deadline }));
-      } catch (error) {
-        noteFailure(failures, job, error, signal);
-      }
-      onProgress((turn + 1) / turns);
+  const groups = groupsOf(entries);
+  const ms = (budgetSeconds * 1000) / repeats / groups.flat().length;
+  const onFailure = (job: Job, error: unknown): void => noteFailure(failures, job, error, signal);
+  for (let turn = 0; turn < groups.length * repeats; turn++) {
+    const group = groups[turn % groups.length].filter(({ job }) => !failures.has(job));
+    const timed = await timeInTurn(group, { ms, signal, onFailure });
+    const [, baseline] = [...timed].find(([job]) => job.isBaseline) ?? [];
+    for (const entry of group) {
+      const repeat = timed.get(entry.job);
+      if (repeat) entry.repeats.push(repeat);
+      if (repeat && baseline) entry.pairs.push([repeat, baseline]);
     }
-  } finally {
-    signal?.removeEventListener('abort', close);
-    close();
-    await closing;
+    onProgress((turn + 1) / (groups.length * repeats));
   }
 }
 
@@ -96,31 +109,38 @@ export async function measureOverhead(workload: Workload, jobs: Job[], measuring
       onProgress((index + share) / jobs.length / (repeats + 1));
     };
     try {
-      entries.push({ job, ...(await rehearse(workload, job, spill, tell)), timings: [] });
+      const { tape, counts } = await rehearse(workload, job, spill, tell);
+      const tapes = { whole: tape, evictions: tapeForEvictions(tape, job.choice, spill) };
+      entries.push({ job, tapes, counts, repeats: [], pairs: [] });
     } catch (error) {
       noteFailure(failures, job, error, signal);
     }
     tell(1);
   }
   const usedByOthers = watchOthers();
-  await timeInTurn(entries, failures, {
+  await timeAll(entries, failures, {
     ...measuring,
     onProgress: (share) => onProgress((1 + share * repeats) / (repeats + 1)),
   });
   const othersShare = usedByOthers();
   const finished = entries.filter(({ job }) => !failures.has(job));
   if (finished.length === 0) throw failures.get(jobs[0]);
-  const processorShare = ratio(
-    sum(finished.flatMap(({ timings }) => timings.map((timing) => timing.processorShare))),
-    finished.length * repeats,
-  );
+  const timings = finished.flatMap((entry) => entry.repeats.flatMap(({ whole, evictions }) => [whole, evictions]));
+  const processorShare = ratio(sum(timings.map((timing) => timing.processorShare)), timings.length);
   return {
     machine: { isBusy: processorShare < QUIET_SHARE || othersShare > QUIET_OTHERS, processorShare, othersShare },
-    results: finished.map(({ counts: { report, ...counts }, timings }) => ({
-      ...counts,
-      ...timesOf(timings, counts.calls, report.accesses.total),
-      report,
-    })),
+    results: finished.map((entry) => {
+      const { report, ...counts } = entry.counts;
+      const baseline = baselineFor(finished, entry.job.size);
+      return {
+        ...counts,
+        ...timesOf(entry.repeats, workOf(entry)),
+        ratios: ratiosOf(baseline ? entry.pairs : [], workOf(entry), workOf(baseline ?? entry)),
+        hitsAmongEvictions: entry.tapes.evictions.calls.hits,
+        isInWorker: entry.job.isInWorker,
+        report,
+      };
+    }),
     failed: [...failures].map(([job, { message }]) => ({ job: describe(job), error: message })),
   };
 }

@@ -1,9 +1,11 @@
 // Plays a tape to a policy. Each kind of call goes through a function of its own, which a profile knows by name.
+import type { PolicyChoice } from '../../policies/choice.js';
 import type { Frames, Policy } from '../../policies/policy.js';
 import { equip } from '../../policies/structures/toolkit.js';
+import { MmulabError } from '../../support/errors.js';
 import { ExtentReader } from '../../support/spill.js';
 import type { Part } from './parts.js';
-import { addToChecksum, type Chunk, LOAD, REFILL, type Tape, TRIM_TO_LOAD, TYPE_BITS } from './tape.js';
+import { type Chunk, LOAD, REFILL, type Tape, TRIM_TO_LOAD, TYPE_BITS } from './tape.js';
 
 export type Owner = Part | 'player' | 'untimed' | 'garbage';
 type Call = (player: Player, subject: number, time: number, page: number) => void;
@@ -13,7 +15,7 @@ const CALLS = {
   playTouch: (player, frame, time) => player.policy.touch?.(frame, time),
   playLoad: (player, frame, time, page) => player.policy.load(frame, page, time),
   playVictim(player, page, time) {
-    player.checksum = addToChecksum(player.checksum, player.policy.victim(page, time));
+    if (player.policy.victim(page, time) !== player.answers[player.nextAnswer++]) player.diverge();
   },
   playRemove: (player, frame) => player.policy.remove(frame),
   playForget: (player, page) => player.policy.forget?.(page),
@@ -41,18 +43,18 @@ export const OWNERS = new Map<string, Owner>([
 
 export class Player {
   policy!: Policy;
-  checksum = 0;
+  answers = new Float64Array(0);
+  nextAnswer = 0;
   private readonly frames: Frames;
   private readonly callReader = new ExtentReader();
   private readonly answerReader = new ExtentReader();
-  private answers = new Float64Array(0);
-  private nextAnswer = 0;
 
   constructor(
-    private readonly tape: Tape,
-    private readonly create: (frames: Frames) => Policy,
+    /** Another tape of the same replay may take its place. */
+    public tape: Tape,
+    private readonly choice: PolicyChoice,
   ) {
-    const answer = (): number => this.answers[this.nextAnswer++];
+    const answer = (): number => this.answers[this.nextAnswer++] ?? this.diverge();
     const bit = (): boolean => answer() === 1;
     const nothing = (): void => {};
     this.frames = equip({
@@ -91,23 +93,26 @@ export class Player {
     for (let round = 0; round < 4; round++) this.playCalls(decoys, 0, [nothing, nothing, () => {}]);
   }
 
-  /** Plays to a new instance of the policy, and returns the checksum of its victims. */
-  playTape(limitMs = Number.POSITIVE_INFINITY): number {
-    const end = performance.now() + limitMs;
-    this.checksum = 0;
-    for (const [index, chunk] of this.tape.chunks.entries()) {
+  /** Plays the chunks from `start` up to `end`. The first of the tape goes to a new instance of the policy. */
+  playTape(start = 0, end = this.tape.chunks.length): void {
+    for (let index = start; index < end; index++) {
+      const chunk = this.tape.chunks[index];
       this.answers = new Float64Array(this.answerReader.read(chunk.answers));
       this.nextAnswer = 0;
       if (index === 0) this.createPolicy();
       if (chunk.isWarmUp) this.playWarmUp(chunk);
       else this.playChunk(chunk);
-      if (performance.now() > end) break;
     }
-    return this.checksum;
+  }
+
+  diverge(): never {
+    throw new MmulabError(
+      `policy ${this.choice.label} chose other victims when run again; take randomness from frames.random(seed)`,
+    );
   }
 
   private createPolicy(): void {
-    this.policy = this.create(this.frames);
+    this.policy = this.choice.create(this.frames);
   }
 
   /** Its name on the stack keeps these calls out of the figures. */

@@ -15,6 +15,11 @@ export interface Job {
   /** As the user wrote it, so that a worker can load it again. */
   spec: string;
   choice: PolicyChoice;
+  /** A definition has no name that a worker could load it by. */
+  isInWorker: boolean;
+  isBaseline: boolean;
+  /** Which of the memory sizes it has. */
+  size: number;
   settings: Settings;
 }
 

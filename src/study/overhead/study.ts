@@ -2,18 +2,20 @@ import type { RunOptions } from '../../machine/options.js';
 import { resolveSettings } from '../../machine/settings.js';
 import { prepare, spillFor, workloadOf } from '../../machine/workload.js';
 import { choosePolicy } from '../../policies/custom.js';
+import type { PolicyDefinition } from '../../policies/policy.js';
 import { MmulabError } from '../../support/errors.js';
 import { checkLimit, LIMITS } from '../../support/limits.js';
 import { parseCount, parseNanoseconds } from '../../support/units.js';
 import type { Trace, Warn } from '../../trace/model.js';
-import { memorySizesOf, policiesOf } from '../lists.js';
+import { definitionsIn, memorySizesOf, type PolicyList, policiesIn } from '../lists.js';
 import { BENCH_DEFAULTS, WHAT_IS_TIMED } from './defaults.js';
 import { type Measured, measureOverhead } from './measure.js';
 import type { Job } from './rehearsal.js';
 
-/** `policy`, `frames` and `memory` are lists, written as for the command. */
-export interface BenchRequest extends RunOptions {
-  policy?: string;
+/** `frames` and `memory` are lists, written as for the command. */
+export interface BenchRequest extends Omit<RunOptions, 'policy'> {
+  policy?: PolicyList;
+  baseline?: string | PolicyDefinition;
   /** Timings of each policy at each size. */
   repeats?: number | string;
   /** For all the timings together: seconds, or a time with its unit. */
@@ -22,12 +24,15 @@ export interface BenchRequest extends RunOptions {
 
 interface BenchPlan {
   jobs: Job[];
+  baseline: string;
   repeats: number;
   budgetSeconds: number;
 }
 
 export interface BenchResult extends Measured {
   schema: 1;
+  /** The `spec` of the policy that the ratios are to. */
+  baseline: string;
   repeats: number;
   budgetSeconds: number;
   timed: string;
@@ -53,31 +58,48 @@ function withFixedFrames(jobs: Job[], { zramRatio }: RunOptions, warn?: Warn): J
   }));
 }
 
+function baselineOf(asked: BenchRequest['baseline'], listed: string[]): string {
+  if (asked === undefined) return listed.includes(BENCH_DEFAULTS.baseline) ? BENCH_DEFAULTS.baseline : listed[0];
+  const specs = policiesIn('--baseline', asked);
+  if (specs.length === 1) return specs[0];
+  throw new MmulabError(`--baseline of bench takes one policy, and "${asked}" is ${specs.length}`);
+}
+
 /** Checks everything that can be checked without the trace. */
 export async function planBench(
-  { policy, repeats: asked, budget, ...options }: BenchRequest,
+  { policy, baseline: askedBaseline, repeats: asked, budget, ...options }: BenchRequest,
   warn?: Warn,
 ): Promise<BenchPlan> {
   const repeats = parseCount('--repeats', asked ?? BENCH_DEFAULTS.repeats, 1);
   if (options.local !== undefined) throw new MmulabError('bench times one policy over all the frames; drop --local');
-  if (policy !== undefined && typeof policy !== 'string')
-    throw new MmulabError(
-      'bench loads each policy in a worker, so policy takes names or paths, such as lru,./mine.mjs',
-    );
-  const specs = policiesOf(policy ?? BENCH_DEFAULTS.policy);
+  const definitions = definitionsIn(policy ?? BENCH_DEFAULTS.policy, askedBaseline);
+  const listed = policiesIn('--policy', policy ?? BENCH_DEFAULTS.policy);
+  const baseline = baselineOf(askedBaseline, listed);
+  const specs = [...new Set([...listed, baseline])];
   const sizes = memorySizesOf(options, BENCH_DEFAULTS.frames);
   checkLimit('policies times sizes', specs.length * sizes.length, LIMITS.jobs);
-  const choices = await Promise.all(specs.map((spec) => choosePolicy(spec)));
+  const choices = await Promise.all(specs.map((spec) => choosePolicy(definitions.get(spec) ?? spec)));
   const jobs = specs.flatMap((spec, index) =>
-    sizes.map((size) => ({ spec, choice: choices[index], settings: resolveSettings({ ...options, ...size }) })),
+    sizes.map((memory, size) => ({
+      spec,
+      choice: choices[index],
+      isInWorker: !definitions.has(spec),
+      isBaseline: spec === baseline,
+      size,
+      settings: resolveSettings({ ...options, ...memory }),
+    })),
   );
   const budgetSeconds = secondsOf(budget ?? jobs.length * repeats * BENCH_DEFAULTS.secondsATiming);
-  return { jobs: withFixedFrames(jobs, options, warn), repeats, budgetSeconds };
+  for (const name of definitions.keys())
+    warn?.(
+      `${name} is timed in the calling thread, where it may look slower; for times to publish, give a module's path`,
+    );
+  return { jobs: withFixedFrames(jobs, options, warn), baseline, repeats, budgetSeconds };
 }
 
 /** Closes the trace. It throws if no policy gives a result. */
 export async function runBench(
-  { jobs, repeats, budgetSeconds }: BenchPlan,
+  { jobs, baseline, repeats, budgetSeconds }: BenchPlan,
   trace: Trace,
   hooks: { onProgress?(share: number): void; signal?: AbortSignal } = {},
 ): Promise<BenchResult> {
@@ -95,7 +117,7 @@ export async function runBench(
       onProgress: (share) => hooks.onProgress?.(share),
       signal: hooks.signal,
     });
-    return { schema: 1, repeats, budgetSeconds, timed: WHAT_IS_TIMED, ...measured };
+    return { schema: 1, baseline, repeats, budgetSeconds, timed: WHAT_IS_TIMED, ...measured };
   } finally {
     spill.close();
     await trace.close();

@@ -8,13 +8,13 @@ import type { Extent, Spill } from '../../support/spill.js';
 import { noParts, type Part } from './parts.js';
 
 // A call is two words: (frame or page) × 8 + its type, and its time within the chunk. A load has a third, the page.
-// A refill is the load that follows a victim.
+// A refill is the load that follows a victim. Each victim is kept after the answers that led to it, to check against.
 export const [TOUCH, LOAD, VICTIM, REMOVE, FORGET, TICK, READ, REFILL] = [0, 1, 2, 3, 4, 5, 6, 7];
 /** A policy's `trim` is taped as a tick, with one of these in place of a frame. */
 export const [TRIM, TRIM_TO_LOAD] = [1, 2];
 const COUNTED_AS: (Part | undefined)[] = ['hits', 'rest', undefined, 'rest', 'rest', 'ticks', 'hits', 'evictions'];
 export const TYPE_BITS = 3;
-const CHUNK_WORDS = 1 << 19;
+export const CHUNK_WORDS = 1 << 19;
 const CHUNK_TIME = 2 ** 30;
 
 export interface Chunk {
@@ -23,6 +23,9 @@ export interface Chunk {
   isWarmUp: boolean;
   calls: Extent;
   answers: Extent;
+  /** For each answer, where the `touch` that asked for it is among the calls, or -1 if another call did. */
+  askers: Extent;
+  answerCount: number;
 }
 
 export interface Tape {
@@ -30,20 +33,15 @@ export interface Tape {
   chunks: Chunk[];
   /** After the warm-up. */
   calls: Record<Part, number>;
-  /** Of all the victims, to notice a policy that decides otherwise when it is played. */
-  checksum: number;
-}
-
-export function addToChecksum(checksum: number, victim: number): number {
-  return (Math.imul(checksum, 31) + victim) | 0;
 }
 
 /** Records a policy as a replay drives it, and counts the steps of each eviction: its victim and its load. */
 export class TapeRecorder {
   readonly steps = { inEvictions: 0, inTicks: 0, worst: 0 };
-  private readonly tape: Tape = { frames: 0, chunks: [], calls: noParts(), checksum: 0 };
+  private readonly tape: Tape = { frames: 0, chunks: [], calls: noParts() };
   private readonly calls = new Int32Array(CHUNK_WORDS + 8);
   private answers = new Float64Array(64);
+  private askers = new Int32Array(64);
   private words = 0;
   private answerCount = 0;
   private startTime = 0;
@@ -75,8 +73,7 @@ export class TapeRecorder {
       <T extends number | boolean>(ask: (frame: number, more: number) => T) =>
       (frame: number, more = 0): T => {
         const answer = ask(frame, more);
-        this.answers = withRoom(this.answers, this.answerCount + 1);
-        this.answers[this.answerCount++] = Number(answer);
+        this.addAnswer(Number(answer));
         return answer;
       };
     this.tape.frames = frames.count;
@@ -97,7 +94,7 @@ export class TapeRecorder {
   }
 
   private recorded(policy: Policy): Policy {
-    const { tally, steps, tape } = this;
+    const { tally, steps } = this;
     const asTick = (subject: number, time: number, call: () => void): void => {
       this.add(TICK, subject, time);
       const before = tally.steps;
@@ -116,13 +113,15 @@ export class TapeRecorder {
       touch: (frame, time) => {
         if (!policy.touch) return;
         this.add(TOUCH, frame, time);
+        const firstAnswer = this.answerCount;
         policy.touch(frame, time);
+        for (let answer = firstAnswer; answer < this.answerCount; answer++) this.askers[answer] = this.words - 2;
       },
       victim: (page, time) => {
         this.add(VICTIM, page, time);
         this.stepsBeforeVictim = tally.steps;
         const victim = policy.victim(page, time);
-        tape.checksum = addToChecksum(tape.checksum, victim);
+        this.addAnswer(victim);
         return victim;
       },
       load: (frame, page, time) => {
@@ -145,6 +144,13 @@ export class TapeRecorder {
       tick: (time) => asTick(0, time, () => policy.tick?.(time)),
       trim: (time, isLoading) => asTick(isLoading ? TRIM_TO_LOAD : TRIM, time, () => policy.trim?.(time, isLoading)),
     };
+  }
+
+  private addAnswer(answer: number): void {
+    this.answers = withRoom(this.answers, this.answerCount + 1);
+    this.askers = withRoom(this.askers, this.answerCount + 1);
+    this.askers[this.answerCount] = -1;
+    this.answers[this.answerCount++] = answer;
   }
 
   private add(type: number, subject: number, time: number): void {
@@ -174,6 +180,8 @@ export class TapeRecorder {
       isWarmUp: this.warming !== undefined,
       calls: spill.keep(this.calls.subarray(0, words)),
       answers: spill.keep(this.answers.subarray(0, this.answerCount)),
+      askers: spill.keep(this.askers.subarray(0, this.answerCount)),
+      answerCount: this.answerCount,
     });
     this.words = 0;
     this.answerCount = 0;

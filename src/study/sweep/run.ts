@@ -90,7 +90,7 @@ export class JobRunner {
   }
 
   private threads(): Promise<WorkerPool> {
-    this.pool ??= openPool(this.workers, 'reused', this.signal);
+    this.pool ??= openPool(this.workers, this.signal);
     return this.pool;
   }
 
