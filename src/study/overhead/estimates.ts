@@ -145,9 +145,10 @@ export function ratiosOf(pairs: [Repeat, Repeat][], work: Work, baselineWork: Wo
     const to = hasFigure(baselineWork.calls, figure) ? figure : 'nsPerAccess';
     const readings = pairs.flatMap(([own, baseline]): Reading[] => {
       const [above, below] = [figureOf(own, figure, work), figureOf(baseline, to, baselineWork)];
+      if (own === baseline) return [{ value: 1, error: 0 }];
       if (below.value === 0) return [];
       const value = above.value / below.value;
-      return [{ value, error: own === baseline ? 0 : Math.hypot(above.error, value * below.error) / below.value }];
+      return [{ value, error: Math.hypot(above.error, value * below.error) / below.value }];
     });
     return hasFigure(work.calls, figure) && readings.length > 0 ? { ...spreadOf(readings), to } : null;
   });

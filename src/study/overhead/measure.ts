@@ -17,7 +17,7 @@ const LARGEST_GROUP = 7;
 
 /** What one policy costs, and what it buys, at one memory size. */
 export interface Overhead extends Counts, Times {
-  /** Each time over the baseline's at the same size. It is null where either policy has no such time. */
+  /** Each time over the baseline's at the same size. It is null where there is no time, or none to divide by. */
   ratios: Ratios;
   /** How many of `calls.hits` were left on the tape on which evictions were timed. */
   hitsAmongEvictions: number;
