@@ -5,11 +5,8 @@ export function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** The signed distance to the range of the real runs, over its nearest end (or over 1, if that is 0). */
-export function errorAgainst(real, modelled) {
-  const nearest = Math.min(Math.max(modelled, Math.min(...real)), Math.max(...real));
-  return (modelled - nearest) / Math.max(nearest, 1);
-}
+/** The signed distance to the median of the real runs, over that median (or over 1, if it is 0). */
+export const errorAgainst = (real, modelled) => (modelled - median(real)) / Math.max(median(real), 1);
 
 export const spreadOf = (real) => (Math.max(...real) - Math.min(...real)) / Math.max(Math.min(...real), 1);
 

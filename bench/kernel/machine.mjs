@@ -15,7 +15,10 @@ const BOOT_FLAGS = 'console=ttyS0 quiet panic=-1 norandmaps mitigations=off zswa
 // Far more than is used, as the kernel frees slots sooner when swap is half full.
 const SWAP_SIZE = '512M';
 // Each needs those before it. A kernel may have any of them built in.
-const MODULES = ['virtio', 'virtio_ring', 'virtio_pci_legacy_dev', 'virtio_pci_modern_dev', 'virtio_pci', 'virtio_blk'];
+const MODULES = [
+  ...['virtio', 'virtio_ring', 'virtio_pci_legacy_dev', 'virtio_pci_modern_dev', 'virtio_pci', 'virtio_blk'],
+  ...['zsmalloc', 'lz4_compress', 'lz4hc_compress', 'zram'],
+];
 const SILENCE_MS = 10 * 60_000;
 
 /** Changes with whatever, in the guest, can change a result. */
@@ -41,7 +44,11 @@ function buildInitrd(kernel, jobs, work) {
   writeFileSync(inside('jobs'), jobs);
   for (const [order, name] of MODULES.entries()) {
     const file = kernelFile(kernel, new RegExp(`/${name}\\.ko(\\.xz)?$`));
-    if (file) writeFileSync(inside(`modules/${order}.ko`), output(['xz', '-dcf', file], { encoding: null }));
+    if (file)
+      writeFileSync(
+        inside(`modules/${String(order).padStart(2, '0')}.ko`),
+        output(['xz', '-dcf', file], { encoding: null }),
+      );
   }
   const input = Buffer.from(readdirSync(inside(''), { recursive: true }).sort().join('\n'));
   const archive = output([inside('bin/busybox'), 'cpio', '-o', '-H', 'newc'], {
@@ -55,6 +62,7 @@ function buildInitrd(kernel, jobs, work) {
 function buildDisks(programs, work) {
   buildRoot(programs, path.join(work, 'root'));
   output(['mke2fs', '-q', '-t', 'ext4', '-b', 4096, '-d', 'root', 'root.img', '512M'], { cwd: work });
+  output(['mke2fs', '-q', '-t', 'ext4', '-b', 4096, '-E', 'lazy_itable_init=0', 'scratch.img', '128M'], { cwd: work });
   output(['truncate', '--size', SWAP_SIZE, 'swap.img'], { cwd: work });
 }
 
@@ -65,6 +73,7 @@ function startQemu(kernel, work) {
     ...['-kernel', kernelFile(kernel, /^boot\/vmlinuz-/), '-initrd', 'initrd.cpio', '-append', BOOT_FLAGS],
     ...['-drive', 'if=virtio,format=raw,file=root.img,readonly=on'],
     ...['-drive', 'if=virtio,format=raw,file=swap.img,cache=unsafe'],
+    ...['-drive', 'if=virtio,format=raw,file=scratch.img,cache=unsafe'],
     ...['-serial', 'file:console.log', '-serial', 'stdio'],
   ];
   output(['qemu-system-x86_64', '--version']);

@@ -17,22 +17,27 @@ function keyOfRecorder() {
 }
 
 /** The path of the program's trace. */
-export function recording(name) {
+export function recording(name, flags = []) {
   const { command, folder, key } = programNamed(name);
   recorderKey ??= keyOfRecorder();
-  return madeOnce(cachePath('recordings', `${name}-${digest(key, recorderKey)}.mmut`), (file) => {
+  return madeOnce(cachePath('recordings', `${name}-${digest(key, recorderKey, flags)}.mmut`), (file) => {
     console.error(`recording ${name}`);
     const options = { cwd: folder, env: ENVIRONMENT, stdio: ['ignore', 'ignore', 'pipe'] };
-    output([process.execPath, CLI, 'record', '-o', file, '--', ...command], options);
+    output([process.execPath, CLI, 'record', ...flags, '-o', file, '--', ...command], options);
   });
 }
 
-/** The report of `run --os linux` on a case `{ program, limitKiB?, lru?, thp? }`. */
-export function replay({ program, limitKiB, lru, thp = 'never' }) {
+/** The report of `run --os linux` on a case `{ program, limitKiB?, lru?, thp?, swap? }`. */
+export function replay({ program, limitKiB, lru, thp = 'never', swap }) {
   const flags = [
     ...['--memory', limitKiB ? `${limitKiB}K` : '512M'],
     ...(lru ? ['--policy', lru] : []),
+    ...(swap === 'zram' ? ['--device', 'zram'] : []),
     ...(thp === 'never' ? [] : ['--thp', thp]),
   ];
   return JSON.parse(output([process.execPath, CLI, 'run', recording(program), '--os', 'linux', ...flags, '--json']));
 }
+
+/** The report of `size`, on a recording that is reduced, as its own are. */
+export const size = (program) =>
+  JSON.parse(output([process.execPath, CLI, 'size', recording(program, ['--reduce']), '--json']));

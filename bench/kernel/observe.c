@@ -1,5 +1,5 @@
 // Runs one program inside the guest's cgroup, and prints what the kernel counted as a line of JSON.
-// Usage: observe PROGRAM [ARGUMENT...]   Exits with 1 if the program was killed for lack of memory.
+// Usage: observe MOST_SECONDS PROGRAM [ARGUMENT...]   Exits with 1 if the program was killed for lack of memory.
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
@@ -13,7 +13,6 @@
 
 #define CGROUP "/sys/fs/cgroup/case/"
 #define MOST_COUNTERS 400
-#define MOST_SECONDS 120
 
 typedef struct {
   int count;
@@ -22,7 +21,7 @@ typedef struct {
 } Counters;
 
 static Counters vmstat_before, vmstat_after, memory_stat, cpu_stat, all_zero;
-static long bytes_at_exit, faults_before_start = -1;
+static long bytes_at_exit, zram_bytes_at_exit, faults_before_start = -1;
 
 static void fail(const char *what) {
   perror(what);
@@ -43,10 +42,10 @@ static void read_counters(const char *path, Counters *into) {
   fclose(file);
 }
 
-static long read_number(const char *path) {
+static long read_number(const char *path, const char *format) {
   FILE *file = open_or_fail(path);
   long number;
-  if (fscanf(file, "%ld", &number) != 1) fail(path);
+  if (fscanf(file, format, &number) != 1) fail(path);
   fclose(file);
   return number;
 }
@@ -64,13 +63,13 @@ static void print_changes(const char *key, const Counters *from, const Counters 
   putchar('}');
 }
 
-static void become(char **command) {
+static void become(char **command, int most_seconds) {
   int null = open("/dev/null", O_RDWR | O_CLOEXEC);
   if (dup2(null, STDIN_FILENO) < 0 || dup2(null, STDOUT_FILENO) < 0) fail("/dev/null");
   int members = open(CGROUP "cgroup.procs", O_WRONLY | O_CLOEXEC);
   if (chroot("/root") != 0 || chdir("/case") != 0) fail("chroot");
   if (ptrace(PTRACE_TRACEME, 0, NULL, NULL) != 0) fail("ptrace");
-  alarm(MOST_SECONDS);
+  alarm(most_seconds);
   if (write(members, "0\n", 2) != 2) fail("cgroup.procs");
   execv(command[0], command);
   fail(command[0]);
@@ -86,7 +85,8 @@ static int follow(pid_t child, struct rusage *usage) {
     if (status >> 8 == (SIGTRAP | PTRACE_EVENT_EXIT << 8)) {
       read_counters(CGROUP "cpu.stat", &cpu_stat); // this flushes the counts that memory.stat leaves pending
       read_counters(CGROUP "memory.stat", &memory_stat);
-      bytes_at_exit = read_number(CGROUP "memory.current");
+      bytes_at_exit = read_number(CGROUP "memory.current", "%ld");
+      zram_bytes_at_exit = read_number("/sys/block/zram0/mm_stat", "%*s %*s %ld");
     } else if (faults_before_start < 0) {
       faults_before_start = usage->ru_minflt + usage->ru_majflt;
       ptrace(PTRACE_SETOPTIONS, child, NULL, (void *)PTRACE_O_TRACEEXIT);
@@ -104,12 +104,12 @@ static double now(void) {
 }
 
 int main(int argc, char **argv) {
-  if (argc < 2) return 2;
+  if (argc < 3) return 2;
   read_counters("/proc/vmstat", &vmstat_before);
   double started = now();
   pid_t child = fork();
   if (child < 0) fail("fork");
-  if (child == 0) become(argv + 1);
+  if (child == 0) become(argv + 2, atoi(argv[1]));
   struct rusage usage;
   int status = follow(child, &usage);
   read_counters("/proc/vmstat", &vmstat_after);
@@ -118,7 +118,8 @@ int main(int argc, char **argv) {
   printf(",\"minor\":%ld,\"major\":%ld", usage.ru_minflt, usage.ru_majflt);
   printf(",\"faultsBeforeStart\":%ld,\"blocksRead\":%ld", faults_before_start, usage.ru_inblock);
   printf(",\"peakResidentBytes\":%ld", usage.ru_maxrss * 1024);
-  printf(",\"peakChargedBytes\":%ld,\"chargedBytesAtExit\":%ld", read_number(CGROUP "memory.peak"), bytes_at_exit);
+  printf(",\"peakChargedBytes\":%ld", read_number(CGROUP "memory.peak", "%ld"));
+  printf(",\"chargedBytesAtExit\":%ld,\"zramBytesAtExit\":%ld", bytes_at_exit, zram_bytes_at_exit);
   print_changes("vmstat", &vmstat_before, &vmstat_after);
   print_changes("memoryStat", &all_zero, &memory_stat);
   puts("}");

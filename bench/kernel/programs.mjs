@@ -1,4 +1,5 @@
-// What is run. `inputs` lie in the working folder; `needs` are the host's files, beyond the program and its libraries.
+// What is run. `inputs` lie in the working folder, `starts` are the other programs that it runs, and `needs` are the
+// host's files beyond those programs and their libraries.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { cSource, lines, noise } from './inputs.mjs';
@@ -14,26 +15,53 @@ const workload = (name, inputs = {}) => ({
   inputs: { workloads: readFileSync(compiled('workloads')), ...inputs },
 });
 
-function python() {
+const holder = (name, path, inputs = {}) => ({
+  command: ['./holders', name, ...(path ? [path] : [])],
+  inputs: { holders: readFileSync(compiled('holders')), ...inputs },
+});
+
+const reader = (name) => holder(name, 'input.bin', { 'input.bin': noise(32 * 2 ** 20) });
+
+function python(name) {
   const command = ['/usr/bin/python3', '-S', '-s', '-B'];
   const library = path.dirname(output([...command, '-c', 'import os; print(os.__file__)']).trim());
   return {
-    command: [...command, 'documents.py'],
-    inputs: script('documents.py'),
+    command: [...command, name],
+    inputs: script(name),
     needs: ['os.py', 'encodings', 'lib-dynload'].map((name) => path.join(library, name)),
   };
 }
 
-export const PROGRAMS = {
+export const HOLDERS = {
+  ...Object.fromEntries(
+    ['idle', 'unmapped', 'dropped', 'lazy', 'revived', 'shared', 'copied', 'tables', 'mappings', 'pipes'].map(
+      (name) => [name, () => holder(name)],
+    ),
+  ),
+  lookups: () => reader('lookups'),
+  streamed: () => reader('streamed'),
+  locked: () => reader('locked'),
+  written: () => holder('written', '/var/tmp'),
+  'written-tmpfs': () => holder('written', '/dev/shm'),
+  deleted: () => holder('deleted', '/var/tmp'),
+  'deleted-tmpfs': () => holder('deleted', '/dev/shm'),
+};
+
+const SYNTHETIC = {
+  ...HOLDERS,
   loop: () => workload('loop'),
   uniform: () => workload('uniform'),
   zipf: () => workload('zipf'),
   hotscan: () => workload('hotscan'),
   file: () => workload('file', { 'noise.bin': noise(26 * 2 ** 20) }),
+  roam: () => workload('roam', { 'noise.bin': noise(26 * 2 ** 20) }),
   sparse: () => workload('sparse'),
   advised: () => workload('advised'),
   zeros: () => workload('zeros'),
   forked: () => workload('forked'),
+};
+
+export const REAL = {
   sqlite3: () => ({
     command: ['/usr/bin/sqlite3', '-init', '/dev/null', ':memory:', '.read orders.sql'],
     inputs: script('orders.sql'),
@@ -47,7 +75,9 @@ export const PROGRAMS = {
     inputs: { 'lines.txt': lines(12_000, 900) },
   }),
   perl: () => ({ command: ['/usr/bin/perl', 'records.pl'], inputs: script('records.pl') }),
-  python3: python,
+  python3: () => python('documents.py'),
+  workers: () => python('workers.py'),
+  archive: () => python('archive.py'),
   awk: () => ({
     command: ['/usr/bin/mawk', '-f', 'unique.awk', 'keys.txt'],
     inputs: { ...script('unique.awk'), 'keys.txt': lines(9_000, 900) },
@@ -56,4 +86,11 @@ export const PROGRAMS = {
     command: ['/usr/bin/xz', '-3', '--threads=1', '--stdout', 'text.txt'],
     inputs: { 'text.txt': lines(4_000, 500) },
   }),
+  pipeline: () => ({
+    command: ['/usr/bin/dash', '-c', 'sort --parallel=1 --buffer-size=32M keys.txt | mawk -f unique.awk'],
+    inputs: { ...script('unique.awk'), 'keys.txt': lines(9_000, 900) },
+    starts: ['/usr/bin/sort', '/usr/bin/mawk'],
+  }),
 };
+
+export const PROGRAMS = { ...SYNTHETIC, ...REAL };

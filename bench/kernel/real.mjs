@@ -6,16 +6,18 @@ import { ENVIRONMENT } from './programs.mjs';
 import { programNamed } from './root.mjs';
 
 const KILLED = 9;
+const SWAP_DEVICES = { disk: 'vdb', zram: 'zram0', none: 'none' };
 const resultFile = (key) => cachePath('real', `${key}.json`);
 const quoted = (word) => `'${String(word).replaceAll("'", "'\\''")}'`;
 
-function runOf(machine, { program, limitKiB, lru = 'mglru', thp = 'never' }, repeat) {
+function runOf(machine, { program, limitKiB, lru = 'mglru', thp = 'never', swap = 'disk', seconds = 120 }, repeat) {
   const { command, key: programKey } = programNamed(program);
-  const settings = [limitKiB ? `${limitKiB}K` : 'max', lru === 'mglru' ? 'y' : 'n', thp];
-  const key = `${program}-${digest(machine, programKey, settings, repeat)}`;
+  const settings = [limitKiB ? `${limitKiB}K` : 'max', lru === 'mglru' ? 'y' : 'n', thp, SWAP_DEVICES[swap]];
+  const key = `${program}-${digest(machine, programKey, settings, seconds, repeat)}`;
   const environment = Object.entries(ENVIRONMENT).map((pair) => pair.join('='));
-  const job = `job ${[key, ...settings, environment.join(' '), ...command].map(quoted).join(' ')}\n`;
-  return { program, key, job, repeat, label: `${program} ${settings[0]} ${lru} thp=${thp}` };
+  const job = `job ${[key, ...settings, environment.join(' '), seconds, ...command].map(quoted).join(' ')}\n`;
+  const mayFail = swap === 'none' && limitKiB !== undefined;
+  return { program, key, job, repeat, mayFail, label: `${program} ${settings[0]} ${lru} thp=${thp} swap=${swap}` };
 }
 
 async function runInGuest(kernel, runs) {
@@ -28,7 +30,7 @@ async function runInGuest(kernel, runs) {
     if (!pending.has(key)) return;
     const result = { attempts: Number(attempts), ...JSON.parse(json) };
     console.error(`${pending.get(key).label}: status ${result.waitStatus}, ${result.seconds} s, attempt ${attempts}`);
-    if (result.waitStatus !== 0 && result.waitStatus !== KILLED) return;
+    if (result.waitStatus !== 0 && result.waitStatus !== KILLED && !pending.get(key).mayFail) return;
     madeOnce(resultFile(key), (file) => writeFileSync(file, JSON.stringify(result)));
     pending.delete(key);
   });
@@ -38,7 +40,7 @@ async function runInGuest(kernel, runs) {
 }
 
 /**
- * The runs of each case `{ program, limitKiB?, lru?, thp? }`, less those that the kernel killed at every attempt.
+ * The runs of each case `{ program, limitKiB?, lru?, thp?, swap?, seconds? }`, whether they finished or not.
  * With `cachedOnly` it boots nothing, and gives what there is.
  */
 export async function realRuns(cases, { kernel, repeats = 1, cachedOnly = false }) {
@@ -50,9 +52,8 @@ export async function realRuns(cases, { kernel, repeats = 1, cachedOnly = false 
   missing.sort((a, b) => a.repeat - b.repeat);
   if (missing.length > 0 && !cachedOnly) await runInGuest(kernel, missing);
   return runsByCase.map((runs) =>
-    runs
-      .filter(isCached)
-      .map(({ key }) => JSON.parse(readFileSync(resultFile(key), 'utf8')))
-      .filter(({ waitStatus }) => waitStatus === 0),
+    runs.filter(isCached).map(({ key }) => JSON.parse(readFileSync(resultFile(key), 'utf8'))),
   );
 }
+
+export const hasFinished = ({ waitStatus }) => waitStatus === 0;

@@ -20,8 +20,8 @@ function writeInputs(inputs, folder) {
 }
 
 function prepare(name) {
-  const { command, inputs, needs = [] } = PROGRAMS[name]();
-  const hostFiles = [...withLibraries(command[0]), ...needs];
+  const { command, inputs, starts = [], needs = [] } = PROGRAMS[name]();
+  const hostFiles = [...[command[0], ...starts].flatMap(withLibraries), ...needs];
   const inputDigests = Object.entries(inputs).map(([file, content]) => [file, digest(content.toString('base64'))]);
   const key = digest(command, ENVIRONMENT, inputDigests, hostFiles.map(contentDigest));
   const folder = madeOnce(cachePath('inputs', `${name}-${key}`), (partial) => writeInputs(inputs, partial));
@@ -45,7 +45,7 @@ function checkInputsApart(programs) {
 
 export function buildRoot(programs, root) {
   checkInputsApart(programs);
-  mkdirSync(path.join(root, 'dev'), { recursive: true });
+  for (const folder of ['dev', 'var/tmp']) mkdirSync(path.join(root, folder), { recursive: true });
   // Python trusts its compiled modules only while their sources keep their times.
   const options = { recursive: true, dereference: true, preserveTimestamps: true };
   for (const file of new Set([LOADER_CACHE, ...programs.flatMap(({ hostFiles }) => hostFiles)])) {

@@ -6,21 +6,20 @@ const UNKNOWN = '–';
 
 const percent = (ratio) => (ratio === undefined ? UNKNOWN : `${(ratio * 100).toFixed(1)}%`);
 
-function range(values) {
-  if (values.length === 0) return UNKNOWN;
-  return [...new Set([Math.min(...values), Math.max(...values)])].map(count).join(' to ');
-}
+const known = (value) => (value === undefined ? UNKNOWN : count(value));
+
+const allOf = (values) =>
+  values
+    .toSorted((a, b) => a - b)
+    .map(count)
+    .join('; ') || UNKNOWN;
 
 /** An error too small to show has no sign. */
 const signed = (ratio) => `${ratio > 0 ? '+' : ''}${percent(ratio)}`.replace(/^.0\.0%/, '0.0%');
 
-const cellsOf = ({ real, modelled, error }) => [
-  range(real),
-  modelled === undefined ? UNKNOWN : count(modelled),
-  signed(error),
-];
+const cellsOf = ({ real, modelled, error }) => [allOf(real), known(modelled), signed(error)];
 
-export function printCases({ section, repeats, cases }) {
+function printCounts({ section, repeats, cases }) {
   const { title, measures } = SECTIONS[section];
   const hasLimits = cases.some(({ limitKiB }) => limitKiB);
   const columns = Object.values(measures).flatMap((measure) => [`${measure.title}: Linux`, 'Model', 'Error']);
@@ -34,12 +33,41 @@ export function printCases({ section, repeats, cases }) {
   }
 }
 
+function printLimits({ section, cases, summary }) {
+  const { title, answers } = SECTIONS[section];
+  printHead(title, ['Program', 'Linux', ...Object.values(answers).flatMap((answer) => [answer.title, 'Excess'])]);
+  for (const { name, leastKiB, answers } of cases) {
+    printRow(
+      name,
+      count(leastKiB),
+      ...Object.values(answers).flatMap(({ kiB, excess }) => [known(kiB), signed(excess)]),
+    );
+  }
+  printHead('How far those are from Linux', ['Answer', 'Median of real programs', 'Worst', 'Too low for']);
+  for (const [key, { ofRealPrograms, tooLow }] of Object.entries(summary)) {
+    if (cases.every(({ answers }) => answers[key].kiB === undefined)) continue;
+    printRow(
+      answers[key].title,
+      percent(ofRealPrograms?.median),
+      percent(ofRealPrograms?.worst),
+      tooLow.join(', ') || 'none',
+    );
+  }
+}
+
+const isOfCounts = ({ section }) => 'measures' in SECTIONS[section];
+
+export const printCases = (comparison) => (isOfCounts(comparison) ? printCounts : printLimits)(comparison);
+
 export function printSummary(comparisons) {
-  printHead('Summary', ['Section', 'Measure', 'Cases', 'Median error', 'Worst', "Linux's median spread", 'Worst']);
-  for (const { section, summary } of comparisons) {
-    for (const [key, { error, spread }] of Object.entries(summary)) {
-      const ratios = [error?.median, error?.worst, spread?.median, spread?.worst];
-      printRow(section, SECTIONS[section].measures[key].title, (error ?? spread)?.cases ?? 0, ...ratios.map(percent));
+  const ofCounts = comparisons.filter(isOfCounts);
+  if (ofCounts.length === 0) return;
+  const figures = ['Cases', 'Median error', 'Worst', "Linux's median spread", 'Worst'];
+  printHead('Summary of counts', ['Section', 'Programs', 'Measure', ...figures]);
+  for (const { section, summary } of ofCounts) {
+    for (const { programs, measure, error, spread } of summary) {
+      const ratios = [error?.median, error?.worst, spread?.median, spread?.worst].map(percent);
+      printRow(section, programs, SECTIONS[section].measures[measure].title, (error ?? spread)?.cases ?? 0, ...ratios);
     }
   }
 }

@@ -114,6 +114,18 @@ static void file(void) {
   }
 }
 
+// A program's locality, in a mapped file: most touches go to a few dozen scattered pages, which slowly change.
+static void roam(void) {
+  Page *pages = mmap(NULL, COLD_PAGES * PAGE_BYTES, PROT_READ, MAP_PRIVATE, open(file_name, O_RDONLY), 0);
+  if (pages == MAP_FAILED) fail(file_name);
+  unsigned in_use[48] = {0};
+  for (int step = 0; step < 40000; step++) {
+    unsigned *chosen = in_use + random_under(1 + random_under(48));
+    if (step < 200 || random_under(100) == 0) *chosen = random_under(1024);
+    load(pages + *chosen);
+  }
+}
+
 static void sparse(void) { store_every(64, map_on_huge_boundary(), ALL_PAGES); }
 
 static void advised(void) {
@@ -143,7 +155,7 @@ static const struct {
   void (*run)(void);
 } WORKLOADS[] = {
     {"loop", loop},     {"uniform", uniform}, {"zipf", zipf},   {"hotscan", hotscan}, {"file", file},
-    {"sparse", sparse}, {"advised", advised}, {"zeros", zeros}, {"forked", forked},
+    {"sparse", sparse}, {"advised", advised}, {"zeros", zeros}, {"forked", forked},   {"roam", roam},
 };
 
 int main(int argc, char **argv) {

@@ -1,7 +1,7 @@
 // Programs that swap, at three limits under both of the kernel's LRUs.
 import { realRuns } from '../real.mjs';
 
-const LRUS = ['linux-lru', 'mglru'];
+export const LRUS = ['linux-lru', 'mglru'];
 const PERCENTS_OF_PEAK = [50, 65, 80];
 // Most of the compiler's peak is its own code: at half of it the compiler thrashes, and at 80% it may not swap at all.
 const OWN_PERCENTS = { cc1: [68, 71, 74] };
@@ -18,7 +18,7 @@ async function cases(programs, options) {
     const peakKiB = Math.ceil(run.peakResidentBytes / 2 ** 20) * 1024;
     return (OWN_PERCENTS[program] ?? PERCENTS_OF_PEAK).flatMap((percent) => {
       const limitKiB = Math.round((peakKiB * percent) / 100 / 256) * 256;
-      return LRUS.map((lru) => ({ name: `${program}/${percent}/${lru}`, program, limitKiB, lru }));
+      return LRUS.map((lru) => ({ name: `${program}/${percent}/${lru}`, program, percent, limitKiB, lru }));
     });
   });
 }
