@@ -29,7 +29,7 @@ echo 2000000000 > $mm/transparent_hugepage/khugepaged/scan_sleep_millisecs
 echo 512M > /sys/block/zram0/disksize
 for device in vdb zram0; do mkswap /dev/$device > /dev/null; done
 
-# job KEY LIMIT USES_MGLRU THP SWAP_DEVICE ENVIRONMENT MOST_SECONDS PROGRAM [ARGUMENT...]
+# job KEY LIMIT USES_MGLRU THP SWAP_DEVICE ENVIRONMENT MOST_KIB_READ PROGRAM [ARGUMENT...]
 job() {
   key=$1 limit=$2 swap=$5 environment=$6
   echo "$3" > $mm/lru_gen/enabled

@@ -8,11 +8,16 @@ const CODE_KIB = 256;
 
 const inPages = (kiB) => Math.round(kiB / 4) * 4;
 
-/** Near its limit a program is seldom killed, but reads its own code again and again. So a slow run fails too. */
-const patience = (unlimited) => Math.ceil(5 + 2 * unlimited.seconds);
+/**
+ * Near its limit a program is seldom killed, but reads its own code again and again. So a run also fails if it reads
+ * this much more than it does with no limit. Unlike a time, that is the same on a busy host.
+ */
+const THRASHING_KIB = 256 * 1024;
+
+const kiBRead = ({ vmstat }) => vmstat.pgpgin;
 
 function guessKiB({ peakChargedBytes, memoryStat: { file = 0, shmem = 0 } }) {
-  return inPages(Math.max((peakChargedBytes - (file - shmem)) / 1024 - CODE_KIB, CODE_KIB));
+  return inPages((peakChargedBytes - (file - shmem)) / 1024 + CODE_KIB);
 }
 
 /** Steps away from a guess, further each time, until one limit is enough and one is not. Then bisects. */
@@ -38,7 +43,7 @@ export async function leastLimits(programs, options) {
   let open = results.flatMap((result, index) => {
     if (!result.unlimited) return [];
     const steps = search(guessKiB(result.unlimited));
-    const probe = { program: programs[index], swap: 'none', seconds: patience(result.unlimited) };
+    const probe = { program: programs[index], swap: 'none', mostKiBRead: kiBRead(result.unlimited) + THRASHING_KIB };
     return [{ result, steps, probe: { ...probe, limitKiB: steps.next().value } }];
   });
   while (open.length > 0) {
@@ -46,7 +51,7 @@ export async function leastLimits(programs, options) {
     open = open.flatMap(({ result, steps, probe }, index) => {
       const [run] = runs[index];
       if (!run) return [];
-      const { done, value } = steps.next(hasFinished(run) && !run.vmstat.oom_kill);
+      const { done, value } = steps.next(hasFinished(run) && !run.vmstat.oom_kill && kiBRead(run) <= probe.mostKiBRead);
       if (done) result.leastKiB = value;
       return done ? [] : [{ result, steps, probe: { ...probe, limitKiB: value } }];
     });

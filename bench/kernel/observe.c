@@ -1,5 +1,7 @@
 // Runs one program inside the guest's cgroup, and prints what the kernel counted as a line of JSON.
-// Usage: observe MOST_SECONDS PROGRAM [ARGUMENT...]   Exits with 1 if the program was killed for lack of memory.
+// Usage: observe MOST_KIB PROGRAM [ARGUMENT...]   Exits with 1 if the program was killed.
+// It kills a program that has read more than MOST_KIB from the disks, unless that is 0.
+#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
@@ -7,12 +9,14 @@
 #include <string.h>
 #include <sys/ptrace.h>
 #include <sys/resource.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
 #define CGROUP "/sys/fs/cgroup/case/"
 #define MOST_COUNTERS 400
+#define MOST_SECONDS 120
 
 typedef struct {
   int count;
@@ -21,7 +25,8 @@ typedef struct {
 } Counters;
 
 static Counters vmstat_before, vmstat_after, memory_stat, cpu_stat, all_zero;
-static long bytes_at_exit, zram_bytes_at_exit, faults_before_start = -1;
+static long bytes_at_exit, zram_bytes_at_exit, faults_before_start = -1, most_kib;
+static double started;
 
 static void fail(const char *what) {
   perror(what);
@@ -63,16 +68,37 @@ static void print_changes(const char *key, const Counters *from, const Counters 
   putchar('}');
 }
 
-static void become(char **command, int most_seconds) {
+static void become(char **command) {
   int null = open("/dev/null", O_RDWR | O_CLOEXEC);
   if (dup2(null, STDIN_FILENO) < 0 || dup2(null, STDOUT_FILENO) < 0) fail("/dev/null");
   int members = open(CGROUP "cgroup.procs", O_WRONLY | O_CLOEXEC);
   if (chroot("/root") != 0 || chdir("/case") != 0) fail("chroot");
   if (ptrace(PTRACE_TRACEME, 0, NULL, NULL) != 0) fail("ptrace");
-  alarm(most_seconds);
   if (write(members, "0\n", 2) != 2) fail("cgroup.procs");
   execv(command[0], command);
   fail(command[0]);
+}
+
+static double now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec + time.tv_nsec * 1e-9;
+}
+
+static int has_read_too_much(void) {
+  read_counters("/proc/vmstat", &vmstat_after);
+  int at = 0;
+  while (at < vmstat_after.count - 1 && strcmp(vmstat_after.names[at], "pgpgin") != 0) at++;
+  return most_kib > 0 && vmstat_after.values[at] - vmstat_before.values[at] > most_kib;
+}
+
+static void wake(int signal) { (void)signal; }
+
+// Breaks into each wait, often only if there are reads to watch.
+static void start_timer(void) {
+  struct timeval period = most_kib > 0 ? (struct timeval){.tv_usec = 250000} : (struct timeval){.tv_sec = MOST_SECONDS};
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = wake}, NULL);
+  setitimer(ITIMER_REAL, &(struct itimerval){period, period}, NULL);
 }
 
 // The child is traced only to hold it at its start and at its exit, when its memory is still there to count.
@@ -80,7 +106,12 @@ static int follow(pid_t child, struct rusage *usage) {
   for (;;) {
     int status;
     long pass_on = 0;
-    if (wait4(child, &status, 0, usage) < 0) fail("wait4");
+    if (wait4(child, &status, 0, usage) < 0) {
+      if (errno != EINTR) fail("wait4");
+      // No other signal gets through to a program that thrashes within one fault.
+      if (has_read_too_much() || now() - started >= MOST_SECONDS) kill(child, SIGKILL);
+      continue;
+    }
     if (!WIFSTOPPED(status)) return status;
     if (status >> 8 == (SIGTRAP | PTRACE_EVENT_EXIT << 8)) {
       read_counters(CGROUP "cpu.stat", &cpu_stat); // this flushes the counts that memory.stat leaves pending
@@ -97,21 +128,18 @@ static int follow(pid_t child, struct rusage *usage) {
   }
 }
 
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec + time.tv_nsec * 1e-9;
-}
-
 int main(int argc, char **argv) {
   if (argc < 3) return 2;
   read_counters("/proc/vmstat", &vmstat_before);
-  double started = now();
+  most_kib = atol(argv[1]);
+  started = now();
   pid_t child = fork();
   if (child < 0) fail("fork");
-  if (child == 0) become(argv + 2, atoi(argv[1]));
+  if (child == 0) become(argv + 2);
+  start_timer();
   struct rusage usage;
   int status = follow(child, &usage);
+  alarm(0);
   read_counters("/proc/vmstat", &vmstat_after);
 
   printf("{\"waitStatus\":%d,\"seconds\":%.2f", status, now() - started);

@@ -10,14 +10,13 @@ const SWAP_DEVICES = { disk: 'vdb', zram: 'zram0', none: 'none' };
 const resultFile = (key) => cachePath('real', `${key}.json`);
 const quoted = (word) => `'${String(word).replaceAll("'", "'\\''")}'`;
 
-function runOf(machine, { program, limitKiB, lru = 'mglru', thp = 'never', swap = 'disk', seconds = 120 }, repeat) {
+function runOf(machine, { program, limitKiB, lru = 'mglru', thp = 'never', swap = 'disk', mostKiBRead = 0 }, repeat) {
   const { command, key: programKey } = programNamed(program);
   const settings = [limitKiB ? `${limitKiB}K` : 'max', lru === 'mglru' ? 'y' : 'n', thp, SWAP_DEVICES[swap]];
-  const key = `${program}-${digest(machine, programKey, settings, seconds, repeat)}`;
+  const key = `${program}-${digest(machine, programKey, settings, mostKiBRead, repeat)}`;
   const environment = Object.entries(ENVIRONMENT).map((pair) => pair.join('='));
-  const job = `job ${[key, ...settings, environment.join(' '), seconds, ...command].map(quoted).join(' ')}\n`;
-  const mayFail = swap === 'none' && limitKiB !== undefined;
-  return { program, key, job, repeat, mayFail, label: `${program} ${settings[0]} ${lru} thp=${thp} swap=${swap}` };
+  const job = `job ${[key, ...settings, environment.join(' '), mostKiBRead, ...command].map(quoted).join(' ')}\n`;
+  return { program, key, job, repeat, label: `${program} ${settings[0]} ${lru} thp=${thp} swap=${swap}` };
 }
 
 async function runInGuest(kernel, runs) {
@@ -30,7 +29,7 @@ async function runInGuest(kernel, runs) {
     if (!pending.has(key)) return;
     const result = { attempts: Number(attempts), ...JSON.parse(json) };
     console.error(`${pending.get(key).label}: status ${result.waitStatus}, ${result.seconds} s, attempt ${attempts}`);
-    if (result.waitStatus !== 0 && result.waitStatus !== KILLED && !pending.get(key).mayFail) return;
+    if (result.waitStatus !== 0 && result.waitStatus !== KILLED && !result.vmstat.oom_kill) return;
     madeOnce(resultFile(key), (file) => writeFileSync(file, JSON.stringify(result)));
     pending.delete(key);
   });
@@ -40,7 +39,7 @@ async function runInGuest(kernel, runs) {
 }
 
 /**
- * The runs of each case `{ program, limitKiB?, lru?, thp?, swap?, seconds? }`, whether they finished or not.
+ * The runs of each case `{ program, limitKiB?, lru?, thp?, swap?, mostKiBRead? }`, whether they finished or not.
  * With `cachedOnly` it boots nothing, and gives what there is.
  */
 export async function realRuns(cases, { kernel, repeats = 1, cachedOnly = false }) {
