@@ -18,8 +18,34 @@ function caveatsOfReduced({ trace, config, evictions }: Report): string[] {
   return notes;
 }
 
-/** Each is said once, however many reports it is true of. */
+/** Ten updates of a cgroup's statistics. In a longer run, the moment of each matters little. */
+const SHORT_RUN_NS = 20e9;
+
+/** Where the real kernel's counts change with the machine's speed, or with a few pages more or less. */
+function doubtsAbout({ config, evictions, writeBacks, readahead, time }: Report): string[] {
+  if (config.os !== 'linux' || evictions === 0) return [];
+  const isClassic = config.policy === 'linux-lru';
+  const doubts: string[] = [];
+  if (isClassic && time.totalNs < SHORT_RUN_NS)
+    doubts.push(
+      'the counts of linux-lru are unsure in a run this short, as Linux decides by statistics that it updates every 2 seconds; to see how far they move, try --cost access=4ns',
+    );
+  // One reclaim during a swap readahead can write nearly every frame.
+  if ((isClassic || config.policy === 'mglru') && readahead.fromSwap > 0 && writeBacks.swap < config.frames)
+    doubts.push(
+      'where there are fewer swap-outs than frames, they and the major faults are unsure: by chance, one reclaim in Linux can write most of the pages',
+    );
+  return doubts;
+}
+
+/** For reports whose counts are shown. Each is said once, however many reports it is true of. */
 export function warnOfCaveats(reports: Report[], warn: Warn): void {
+  warnOfApproximations(reports, warn);
+  for (const doubt of new Set(reports.flatMap(doubtsAbout))) warn(doubt);
+}
+
+/** Where the replay itself was not exact. */
+export function warnOfApproximations(reports: Report[], warn: Warn): void {
   const rebuilds = new Map<string, number>();
   for (const { config, policyRebuilds } of reports)
     if (policyRebuilds) rebuilds.set(config.policy, Math.max(rebuilds.get(config.policy) ?? 0, policyRebuilds));

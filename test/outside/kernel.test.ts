@@ -1,10 +1,13 @@
-// Boots Linux under QEMU, as `npm run kernel` does. These cases are those whose real runs differ least, by 6% at most.
+// Boots Linux under QEMU, as `npm run kernel` does.
 import { expect, test } from 'vitest';
 import { compare } from '../../bench/kernel/compare.mjs';
 
+// Their real runs differ little. Two are real programs, and zipf has a hot set.
+const STEADY = ['uniform/50', 'loop/50/mglru', 'zipf/50/mglru', 'sort/50/mglru', 'python3/50/mglru'];
+
 test("under a memory limit, major faults and swap-outs are within a fifth of a real kernel's", async () => {
-  const { cases } = await compare('pressure', { only: ['uniform/50', 'loop/50/mglru'], repeats: 1 });
-  expect(cases).toHaveLength(3);
+  const { cases } = await compare('pressure', { only: STEADY, repeats: 1 });
+  expect(cases).toHaveLength(6);
   for (const { name, measures } of cases) {
     console.log(name, measures.major, measures.swapOuts);
     expect(Math.abs(measures.major.error)).toBeLessThan(0.2);

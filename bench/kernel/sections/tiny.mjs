@@ -5,7 +5,7 @@ const BLOCKS_A_PAGE = 8;
 
 export const tiny = {
   title: 'A mapped file in a tiny cgroup (program / KiB / LRU)',
-  repeats: 3,
+  repeats: 1,
   programs: ['roam'],
   cases: (programs) =>
     programs.flatMap((program) =>

@@ -1,5 +1,5 @@
 // The memory limit that a container needs, with no swap, with zram and with a disk.
-import { warnOfCaveats } from '../../machine/caveats.js';
+import { warnOfApproximations } from '../../machine/caveats.js';
 import { type NameWith, type RunOptions, runOptionsIn } from '../../machine/options.js';
 import type { Report, TraceName } from '../../machine/report.js';
 import { resolveSettings, type Settings } from '../../machine/settings.js';
@@ -161,7 +161,7 @@ async function answersOf(plan: SizePlan, trials: Trials, trace: TraceName, warn:
       points,
     });
   }
-  warnOfCaveats(reports, warn);
+  warnOfApproximations(reports, warn);
   return {
     schema: 1,
     trace,
