@@ -27,12 +27,13 @@ export function recording(name, flags = []) {
   });
 }
 
-/** The report of `run --os linux` on a case `{ program, limitKiB?, lru?, thp?, swap? }`. */
-export function replay({ program, limitKiB, lru, thp = 'never', swap }) {
+/** The report of `run --os linux` on a case `{ program, limitKiB?, lru?, thp?, swap?, referenceBit? }`. */
+export function replay({ program, limitKiB, lru, thp = 'never', swap, referenceBit }) {
   const flags = [
     ...['--memory', limitKiB ? `${limitKiB}K` : '512M'],
     ...(lru ? ['--policy', lru] : []),
     ...(swap === 'zram' ? ['--device', 'zram'] : []),
+    ...(referenceBit ? ['--reference-bit', referenceBit] : []),
     ...(thp === 'never' ? [] : ['--thp', thp]),
   ];
   return JSON.parse(output([process.execPath, CLI, 'run', recording(program), '--os', 'linux', ...flags, '--json']));

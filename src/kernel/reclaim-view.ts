@@ -33,6 +33,7 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
     swappiness: () => config.swappiness,
     pageSize: () => 2 ** config.pageBits,
     hasFreeSwap: () => swap.inUse < swap.capacity,
+    largestBatch: () => pool.size >> 4,
     statisticsPeriod: () => NONE,
     startWrite: () => false,
     pluggedReads: () => NONE,

@@ -20,20 +20,27 @@ function caveatsOfReduced({ trace, config, evictions }: Report): string[] {
 
 /** Ten updates of a cgroup's statistics. In a longer run, the moment of each matters little. */
 const SHORT_RUN_NS = 20e9;
+/** 2 MiB. In less, reclaim comes round to a page long before the TLB would drop it. */
+const TINY_FRAMES = 512;
 
-/** Where the real kernel's counts change with the machine's speed, or with a few pages more or less. */
+/** Where the real kernel's counts hang on the machine's speed, on one reclaim, or on the TLB. */
 function doubtsAbout({ config, evictions, writeBacks, readahead, time }: Report): string[] {
-  if (config.os !== 'linux' || evictions === 0) return [];
-  const isClassic = config.policy === 'linux-lru';
+  const [policy] = config.policy.split(':');
+  const isClassic = policy === 'linux-lru';
+  if (config.os !== 'linux' || !(isClassic || policy === 'mglru') || evictions === 0) return [];
   const doubts: string[] = [];
-  if (isClassic && time.totalNs < SHORT_RUN_NS)
+  if (isClassic && time.accessNs + time.readNs + time.writeNs < SHORT_RUN_NS)
     doubts.push(
       'the counts of linux-lru are unsure in a run this short, as Linux decides by statistics that it updates every 2 seconds; to see how far they move, try --cost access=4ns',
     );
   // One reclaim during a swap readahead can write nearly every frame.
-  if ((isClassic || config.policy === 'mglru') && readahead.fromSwap > 0 && writeBacks.swap < config.frames)
+  if (readahead.fromSwap > 0 && writeBacks.swap < config.frames)
     doubts.push(
-      'where there are fewer swap-outs than frames, they and the major faults are unsure: by chance, one reclaim in Linux can write most of the pages',
+      'where there are fewer swap-outs than frames, they and the major faults are unsure: one reclaim in Linux can write most of the pages, and the model cannot tell whether it will',
+    );
+  if (config.referenceBit === 'ideal' && config.frames < TINY_FRAMES)
+    doubts.push(
+      'in so few frames, Linux can fault several times as often, as it does not see the use of pages that stay in the TLB; --reference-bit lazy models that',
     );
   return doubts;
 }

@@ -286,8 +286,8 @@ class MultiGenLru implements Policy, Scanner {
     const { generations, flags } = this;
     if (generations.countOf(type) <= this.fewest) return 0;
     const list = generations.listOf(type, generations.oldest[type]);
-    // Twice the batch is `MIN_LRU_BATCH`. The bound of an eighth of memory is our own choice, for tiny memories.
-    const most = Math.min(2 * this.reclaimer.batch, Math.max(this.frames.count >> 3, 1));
+    // Twice the batch is `MIN_LRU_BATCH`. One page at a time is our own choice, for tiny memories.
+    const most = this.frames.count < 16 ? 1 : 2 * this.reclaimer.batch;
     let seen = 0;
     for (; list.size > 0 && seen < MOST_SORTED && batch.length < most; seen++) {
       const frame = list.first();

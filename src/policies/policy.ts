@@ -87,6 +87,8 @@ export interface KernelView {
   swappiness(): number;
   pageSize(): number;
   hasFreeSwap(): boolean;
+  /** The most pages that one reclaim may set out to free. It matters only in a small memory. */
+  largestBatch(): number;
   /** How often the cgroup's statistics have been brought up to date by an access's time, or -1 if they always are. */
   statisticsPeriod(time: number): number;
   /** Whether the page that is being loaded comes in for a fault, in a mapping whose use Linux tracks. */

@@ -1,4 +1,5 @@
 // A mapped file in so little memory that reading around one fault pushes out much of what is in use.
+// Reclaim comes round so soon that it matters which pages the TLB hides from it.
 import { LRUS, pressure } from './pressure.mjs';
 
 const BLOCKS_A_PAGE = 8;
@@ -10,7 +11,7 @@ export const tiny = {
   cases: (programs) =>
     programs.flatMap((program) =>
       [640, 1024].flatMap((limitKiB) =>
-        LRUS.map((lru) => ({ name: `${program}/${limitKiB}/${lru}`, program, limitKiB, lru })),
+        LRUS.map((lru) => ({ name: `${program}/${limitKiB}/${lru}`, program, limitKiB, lru, referenceBit: 'lazy' })),
       ),
     ),
   measures: {

@@ -20,6 +20,8 @@ export function cgroupViewOf(
   const lastWrites = [NONE, NONE];
   return {
     ...reclaimViewOf(parts, pool),
+    // Linux keeps its whole batch in a cgroup of 128 pages, and can hardly run a program in less.
+    largestBatch: () => pool.size >> 2,
     // The first update comes after half a period, on average. The clock charges each page as if it moved alone.
     statisticsPeriod(time) {
       const { access, read, write, fileRead, fileWrite } = config.askCosts();

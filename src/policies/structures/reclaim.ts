@@ -51,8 +51,8 @@ export function pushOldest(list: FrameList, frame: number): void {
 }
 
 export class Reclaimer {
-  /** Linux never runs in so little memory that its batch is much of it. There, by our own choice, it is a sixteenth. */
-  readonly batch: number;
+  /** The pages that a reclaim sets out to free. */
+  batch = SWAP_CLUSTER;
   readonly flags: Uint8Array;
   freed = 0;
   /** Writes that wait in the plug, and those that the device has. */
@@ -66,7 +66,6 @@ export class Reclaimer {
     private readonly frames: Frames,
     private readonly scanner: Scanner,
   ) {
-    this.batch = Math.max(Math.min(SWAP_CLUSTER, frames.count >> 4), 1);
     this.flags = frames.bytes();
   }
 
@@ -79,6 +78,7 @@ export class Reclaimer {
     const { kernel } = this.frames;
     const pluggedReads = kernel.pluggedReads();
     this.plugCapacity = PAGES_A_REQUEST * (pluggedReads > 0 ? REQUESTS_A_PLUG : 1);
+    this.batch = Math.max(Math.min(SWAP_CLUSTER, kernel.largestBatch()), 1);
     this.freed = 0;
     for (let round = 0; round < RETRIES && this.freed === 0; round++) {
       // With a swappiness of 0 and no file page left, Linux would kill the process. By our own choice, the third round swaps.

@@ -76,6 +76,7 @@ export class Player {
         isAnonymousAgain: bit,
         takeReferences: answer,
         startWrite: bit,
+        largestBatch: answer,
         pluggedReads: answer,
         tableOf: answer,
         entriesInUse: answer,
