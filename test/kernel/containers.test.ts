@@ -3,9 +3,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { POLICIES } from '../../src/policies/index.js';
 import { checkInvariants } from '../support/invariants.js';
+import { specOf } from '../support/policy-specs.js';
 import { eventfulTraces, pageAccess, replayItems, runText } from '../support/traces.js';
 
-const NAMES = POLICIES.map(({ name }) => name);
+const NAMES = POLICIES.map(specOf);
 const linux = (text, options) => runText(text, { os: 'linux', policy: 'mglru', ...options });
 const filled = (at, size) => `map ${at} ${size} rw anon\nwrite ${at} ${size}\n`;
 const pages = (count) => BigInt(count) << 12n;

@@ -5,6 +5,7 @@ import { collectOutcomes } from '../../src/machine/outcome.js';
 import { Simulation } from '../../src/machine/simulation.js';
 import { POLICIES } from '../../src/policies/index.js';
 import { checkInvariants } from '../support/invariants.js';
+import { specOf } from '../support/policy-specs.js';
 import { replayItems } from '../support/traces.js';
 
 const PAGE = 16;
@@ -124,7 +125,7 @@ function checkNothingLeaks({ simulation }, { os }) {
 }
 
 describe('memory always returns the bytes of a plain shadow memory, and leaks nothing', () => {
-  test.each(POLICIES.filter(({ needs }) => needs !== 'future').map(({ name }) => name))('%s', (policy) =>
+  test.each(POLICIES.filter(({ needs }) => needs !== 'future').map(specOf))('%s', (policy) =>
     fc.assert(
       fc.property(operations, machines, (steps, options) => {
         const f = fileBytes();

@@ -5,6 +5,7 @@ import { Machine, replay } from '../../src/index.js';
 import { POLICIES } from '../../src/policies/index.js';
 import { cli, cliJson, scratch } from '../support/cli.js';
 import { checkInvariants } from '../support/invariants.js';
+import { specOf } from '../support/policy-specs.js';
 import { eventfulTraces, pageAccess, replayItems, runText, tinyTlbs } from '../support/traces.js';
 
 const run = (script, options = {}) => runText(script.replaceAll('; ', '\n'), { frames: 1024, ...options });
@@ -349,7 +350,7 @@ describe('with processes and mappings, batch replay equals the plain loop', () =
     swap: fc.constantFrom(undefined, '40KiB'),
   });
 
-  test.each(POLICIES.map(({ name }) => name))('%s', (policy) =>
+  test.each(POLICIES.map(specOf))('%s', (policy) =>
     fc.assert(
       fc.asyncProperty(eventfulTraces({ forks: true }), machines, async (items, machine) => {
         const { report, simulation } = await replayItems(items, { ...machine, policy }, { capacity: 23 });

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { replay } from '../../src/index.js';
 import { POLICIES } from '../../src/policies/index.js';
 import { checkInvariants } from '../support/invariants.js';
+import { specOf } from '../support/policy-specs.js';
 import { eventfulTraces, pageAccess, replayItems, runText } from '../support/traces.js';
 
 const linux = (script, options) => runText(script.replaceAll('; ', '\n'), { os: 'linux', ...options });
@@ -193,7 +194,7 @@ test('a policy can ask for the type of a frame', async () => {
   expect(types).toEqual([true, false, false, false, false]);
 });
 
-test.each(POLICIES.map(({ name }) => name))('%s shares its frames with page tables and zram', (policy) =>
+test.each(POLICIES.map(specOf))('%s shares its frames with page tables and zram', (policy) =>
   fc.assert(
     fc.asyncProperty(
       eventfulTraces({ forks: true }),

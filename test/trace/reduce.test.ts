@@ -146,6 +146,7 @@ describe('a reduced program', () => {
     ['run small.mmut --no-fetch', /--no-fetch/],
     ['run small.mmut --policy lfu', /hits that policy lfu/],
     ['run small.mmut --policy mru', /hits that policy mru/],
+    ['run small.mmut --policy ws', /hits that policy ws/],
     ['step small.mmut --limit 5', /one by one/],
     ['convert small.mmut out.rw', /only be copied whole/],
     ['convert full.mmut out.rw --reduce', /only .mmut/],
