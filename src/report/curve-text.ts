@@ -1,4 +1,5 @@
 import asciichart from 'asciichart';
+import { trimsMemory } from '../policies/names.js';
 import { basisOf, targetOf } from '../study/curve/basis.js';
 import { type CurveResult, spreadSizes } from '../study/curve/curve.js';
 import { exactSize } from '../study/sweep/factors.js';
@@ -70,7 +71,7 @@ export function describeSizes(result: CurveResult): string[] {
   const others = allCurves(result).filter(({ policy }) => policy !== basis.policy);
   return [
     `${under(basis.policy)}, the knee is at ${inWords(knee.frames, knee.bytes)}${among(basis.everySize)}.`,
-    `Evictions end at ${inWords(noEvictions.frames, noEvictions.bytes)}.`,
+    `Evictions end at ${inWords(noEvictions.frames, noEvictions.bytes)}${others.some(({ policy }) => trimsMemory(policy)) ? ', except under a policy that gives up pages while frames are free' : ''}.`,
     ...describeTarget(target, basis),
     ...others.flatMap(({ policy, points }) => {
       const own = target && targetOf(basisOf(undefined, points), accesses, target.faultRate, pageSize);

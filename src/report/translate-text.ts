@@ -20,13 +20,26 @@ function headline({ virtual, physical, value }: Translation, show: Show): string
   return `Virtual address: ${show(virtual)} Physical address: ${physical === null ? 'none' : show(physical)}${value === null ? '' : ` Value: ${value}`}`;
 }
 
-function faultText({ fault, cause, frame, evicted, written }: Translation, show: Show): string {
+function evictionsOf({ evicted, written }: Translation, show: Show): string[] {
+  return [
+    ...evicted.map((page) => `evicted ${show(page)}`),
+    ...written.map(({ page, target }) => `wrote ${show(page)} to ${target === 'file' ? 'its file' : target}`),
+  ];
+}
+
+/** A policy that trims evicts at accesses that load nothing, too. */
+function trimText(translation: Translation, show: Show): string {
+  const { fault, evicted } = translation;
+  return evicted.length > 0 && (fault === null || fault === 'invalid') ? evictionsOf(translation, show).join('; ') : '';
+}
+
+function faultText(translation: Translation, show: Show): string {
+  const { fault, cause, frame } = translation;
   if (cause === null) return '';
   if (fault === 'invalid') return `invalid (${CAUSE_WORDS[cause]}); nothing is loaded`;
   return [
     `${fault} (${CAUSE_WORDS[cause]})`,
-    ...evicted.map((page) => `evicted ${show(page)}`),
-    ...written.map(({ page, target }) => `wrote ${show(page)} to ${target === 'file' ? 'its file' : target}`),
+    ...evictionsOf(translation, show),
     `mapped frame ${show(frame ?? 0)}`,
   ].join('; ');
 }
@@ -76,6 +89,7 @@ function explanation(translation: Translation, arch: string, show: Show): string
     ],
     ['TLB', tlb.map(({ level, set, hit }) => `${level} set ${show(set)}: ${hit ? 'hit' : 'miss'}`).join('; ')],
     ['fault', faultText(translation, show)],
+    ['policy', trimText(translation, show)],
     ['shootdown', shootdownText(translation)],
     ...walkLines(walk, arch, show).map((line, depth) => [depth === 0 ? 'walk' : '', line]),
     ['host', hostPhysical === undefined ? '' : `physical address ${show(hostPhysical)}`],

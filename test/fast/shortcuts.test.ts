@@ -93,7 +93,7 @@ describe('the fault loop changes nothing', () => {
 });
 
 describe('nor do they with huge pages, cores, a host or prefetching', () => {
-  test.each(['lru', 'clock', 'lfu', 'opt', 'mglru'])('%s', (policy) =>
+  test.each(['lru', 'clock', 'lfu', 'opt', 'mglru', 'ws:window=40'])('%s', (policy) =>
     fc.assert(
       fc.asyncProperty(fc.nat(), modernMachines, (seed, machine) =>
         expectPlainCounts(hugeTrace(seed), { ...machine, policy }, 1024),

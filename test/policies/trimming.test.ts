@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { replay } from '../../src/index.js';
+import { cli } from '../support/cli.js';
 import { checkInvariants } from '../support/invariants.js';
 import { accessLists, eventfulTraces, machines, replayItems, runText } from '../support/traces.js';
 
@@ -29,6 +30,11 @@ test('under --local, a process does not age while another runs', () =>
         expect([processes[pid].faults, processes[pid].writeBacks.total]).toEqual([faults, writeBacks.total]);
       }
     }),
+  ));
+
+test('translate tells of a page that leaves at a hit', () =>
+  expect(cli('translate 0x1000:w 0x2000 0x2004 --policy ws:window=2').stdout).toMatch(
+    /policy +evicted 0x1; wrote 0x1 to swap/,
   ));
 
 test('a locked page stays when it leaves the window', async () => {
