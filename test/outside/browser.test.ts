@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, test } from 'vitest';
 import { findProgram } from '../../src/record/programs.js';
-import { cliJson, scratch } from '../support/cli.js';
+import { cli, cliJson, scratch } from '../support/cli.js';
 
 const browser = await chromium.launch({ executablePath: findProgram(process.env.CHROMIUM ?? 'chromium') });
 afterAll(() => browser.close());
@@ -34,7 +34,7 @@ async function open(args, { width = 1200, name } = {}) {
 const PAGES = [
   ['run', 'demo:database --frames 10%', 5],
   ['compare', 'demo:sort --policy fifo,clock,lru,arc,opt --frames 8..256:x2 --baseline lru', 3],
-  ['curve', 'demo:sort --policy lru,clock --target 0.1%', 5],
+  ['curve', 'demo:sort --policy lru,clock --target 0.1%', 6],
   ['bench', 'demo:sort --limit 500k --policy fifo,clock,lru,lru-counter --frames 4,16,64 --repeats 1', 3],
   ['step', '--refs a:w,b,c,a,d:w,b,e,a --frames 3 --policy clock --tlb 2', 0],
 ];
@@ -91,4 +91,30 @@ test('a page does not grow with its trace', async () => {
     await open('run demo:compiler --frames 100'),
   ];
   expect(long.bytes).toBeLessThan(1.5 * short.bytes);
+});
+
+const squeezed = (text) => text.replace(/\s+/g, ' ').trim();
+
+/** The page's notes, and the titles and rows of its tables, that the command's text lacks. */
+async function missingFromText(page, args) {
+  const text = squeezed(cli(args, { env: { COLUMNS: '200' } }).stdout);
+  const notes = await page.locator('body > p, section h2').allTextContents();
+  const rows = await page
+    .locator('tr')
+    .evaluateAll((all) => all.map((row) => [...row.cells].map((cell) => cell.textContent).join(' ')));
+  return [...notes, ...rows].map(squeezed).filter((line) => !text.includes(line));
+}
+
+test("curve's page has the words and tables of its text, and explains, marks and plots the knee", async () => {
+  const args = 'curve demo:sort --limit 2M';
+  const { page } = await open(args, { name: 'knee' });
+  const { frames } = cliJson(args).knee;
+  await page.waitForSelector('table');
+  expect(await missingFromText(page, args)).toEqual([]);
+  expect(await page.locator('body').innerText()).toContain('The knee is the size that');
+  expect(await page.locator('tr', { hasText: 'knee' }).locator('td').first().textContent()).toBe(`knee ${frames}`);
+  for (const figure of [page.locator('figure').first(), page.locator('figure').last()])
+    expect(await figure.locator('svg').textContent()).toContain('knee of lru');
+  const { data } = JSON.parse(await page.locator('#data').textContent()).figures.at(-1);
+  expect(data.toSorted((a, b) => b.y - a.y)[0].x).toBe(frames);
 });

@@ -1,19 +1,50 @@
+import { worthOf } from '../../study/curve/basis.js';
 import type { CurveResult } from '../../study/curve/curve.js';
 import { formatCount, formatPercent, formatSize, formatTime, plural } from '../../support/units.js';
-import { allCurves, describeSizes, thinned } from '../curve-text.js';
-import { describeCuts, describeFailures } from '../words.js';
+import { allCurves, curveContent, thinned } from '../curve-content.js';
+import { describeFailures } from '../words.js';
 import { sizesFigure, withSharedLooks } from './figures.js';
 import type { ChartPage, Figure } from './model.js';
 
 const MOST_POINTS = 300;
 
+/** The measure whose peak is the knee. There is none if the knee's policy has no curve. */
+function worthFigures(result: CurveResult, isInBytes: boolean): Figure[] {
+  const { accesses, pageSize, basis } = result;
+  const curves = allCurves(result);
+  const { points = [] } = curves.find(({ policy }) => policy === basis.policy) ?? {};
+  const data = thinned(
+    points.filter(({ faults }) => faults > 0),
+    MOST_POINTS,
+    result,
+  ).map(({ frames: x, faults }) => {
+    const y = worthOf(x, faults, accesses);
+    return { series: basis.policy, x, y, tip: `${plural(x, 'frame')}\n${Number(y.toPrecision(3))} for each frame` };
+  });
+  if (data.length < 2) return [];
+  const figure = sizesFigure('Where the knee is', 'Accesses between faults, for each frame', data, {
+    pageSize,
+    isInBytes,
+  });
+  // A log scale would flatten the peak.
+  return 'y' in figure
+    ? [{ ...figure, y: { ...figure.y, log: false }, series: curves.map(({ policy }) => policy) }]
+    : [];
+}
+
 export function curvePage(result: CurveResult, command: string, isInBytes = false): ChartPage {
-  const { trace, accesses, footprint, pageSize, workingSet } = result;
+  const { trace, accesses, pageSize, workingSet, knee, basis } = result;
+  const { about, tables, findings } = curveContent(result);
+  const withKnee = (figure: Figure): Figure =>
+    figure.kind === 'lines'
+      ? { ...figure, rules: [{ x: isInBytes ? knee.bytes : knee.frames, text: `knee of ${basis.policy}` }] }
+      : figure;
   const byFrames = (title: string, label: string, key: 'faults' | 'major' | 'writeBacks' | 'timeNs'): Figure[] => {
     const data = allCurves(result).flatMap(({ policy: series, points }) =>
       thinned(
         points.filter((point) => point[key] > 0),
         MOST_POINTS,
+        result,
       ).map(({ frames: x, [key]: y }) => ({
         series,
         x,
@@ -41,12 +72,7 @@ export function curvePage(result: CurveResult, command: string, isInBytes = fals
   };
   return {
     title: `Faults against memory for ${trace.name}`,
-    notes: [
-      `${plural(accesses, 'access', 'accesses')} to ${plural(footprint, 'page')}.`,
-      ...describeCuts([trace]),
-      ...describeFailures(result.failed),
-      ...describeSizes(result),
-    ],
+    notes: [...about, ...describeFailures(result.failed), ...findings],
     command,
     figures: [
       ...withSharedLooks([
@@ -54,9 +80,10 @@ export function curvePage(result: CurveResult, command: string, isInBytes = fals
         ...byFrames('Major faults by memory size', 'Major faults', 'major'),
         ...byFrames('Write-backs by memory size', 'Write-backs', 'writeBacks'),
         ...byFrames('Modelled time by memory size', 'Milliseconds', 'timeNs'),
-      ]),
+      ]).map(withKnee),
       ...(sets.length > 0 ? [overTime] : []),
+      ...worthFigures(result, isInBytes).map(withKnee),
     ],
-    tables: [],
+    tables,
   };
 }

@@ -7,9 +7,12 @@ interface Basis {
   faultsAt(index: number): number;
 }
 
-/** The size with the most accesses between faults for each frame. */
+/** The accesses between faults, for each frame. */
+export const worthOf = (frames: number, faults: number, accesses: number): number => (accesses / faults - 1) / frames;
+
+/** The size that is worth the most. */
 export function kneeOf({ count, framesAt, faultsAt }: Basis, accesses: number): number {
-  const worthAt = (index: number): number => (accesses / faultsAt(index) - 1) / framesAt(index);
+  const worthAt = (index: number): number => worthOf(framesAt(index), faultsAt(index), accesses);
   let best = 0;
   for (let index = 1; index < count; index++) if (worthAt(index) > worthAt(best)) best = index;
   return framesAt(best);
