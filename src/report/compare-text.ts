@@ -1,96 +1,8 @@
-import { type Comparison, isOffline, isOpt, settingOf, shareAbove } from '../study/sweep/analysis.js';
-import { exactSize, levelIn } from '../study/sweep/factors.js';
-import type { Column, Layout, Panel } from '../study/sweep/layout.js';
-import { sum } from '../support/arrays.js';
-import { formatCount, printable } from '../support/units.js';
-import { FAULTS, isAboutCost, type Metric, metricsOf, TIME, valueIn } from './compare-metrics.js';
-import { describeFloor, floorTables, rankingOf } from './compare-ranks.js';
+import type { Comparison } from '../study/sweep/analysis.js';
+import type { Layout, Panel } from '../study/sweep/layout.js';
+import { printable } from '../support/units.js';
+import { comparisonContent, type Section } from './compare-content.js';
 import { inBands, indent, paragraphs, wrapText } from './table.js';
-import { describeCuts } from './words.js';
-
-type Values = (number | undefined)[];
-
-function distanceToOpt({ machine, policy, cells }: Column, columns: Column[]): string {
-  const opt = columns.find((other) => other.machine === machine && isOpt(other.policy));
-  if (isOpt(policy)) return '';
-  const pairs: [own: number, best: number][] = [];
-  for (const [row, run] of cells.entries()) {
-    const [own, best] = [valueIn(run, FAULTS), valueIn(opt?.cells[row], FAULTS)];
-    if (best === undefined) continue;
-    // A sum over fewer rows than its rivals' would flatter it.
-    if (own === undefined) return '- ';
-    pairs.push([own, best]);
-  }
-  const distance = shareAbove(pairs);
-  return distance === null ? '- ' : `${distance < 0 ? '' : '+'}${(100 * distance).toFixed(1)}% `;
-}
-
-/** The header has a line for each factor of the columns. The best is marked among the online policies. */
-export function tableOf(panel: Panel, metric: Metric): { header: string[][]; body: string[][] } {
-  const { rows, columns } = panel;
-  const rivals = columns.map(({ machine }) =>
-    columns.flatMap((other, index) => (other.machine === machine && !isOffline(other.policy) ? index : [])),
-  );
-  const marked = (values: Values, absent: (column: number) => string): string[] =>
-    values.map((value, column) => {
-      if (value === undefined) return `${absent(column)} `;
-      const own = rivals[column];
-      const isBest = own.length > 1 && own.includes(column) && own.every((rival) => (values[rival] ?? value) >= value);
-      return `${metric.format(value)}${isBest ? '*' : ' '}`;
-    });
-  const values = columns.map(({ cells }) => cells.map((run) => valueIn(run, metric)));
-  const body = rows.map(({ value }, row) => [
-    value,
-    ...marked(
-      values.map((own) => own[row]),
-      (column) => (columns[column].cells[row]?.report.stopped ? 'stopped' : '-'),
-    ),
-  ]);
-  const means = values.map((own) => (own.every((value) => value !== undefined) ? sum(own) / own.length : undefined));
-  if (panel.rowsAreSizes && rows.length > 1) body.push(['mean', ...marked(means, () => '-')]);
-  if (metric === FAULTS && columns.some(({ policy }) => isOpt(policy)))
-    body.push(['over OPT', ...columns.map((column) => distanceToOpt(column, columns))]);
-  const header = columns[0].heading.map((_, line, lines) => [
-    line === lines.length - 1 ? panel.rowFactor.name : '',
-    ...columns.map(({ heading }) => `${heading[line]} `),
-  ]);
-  return { header, body };
-}
-
-export const describeFixed = ({ fixed }: Layout): string[] =>
-  fixed.length === 0 ? [] : [`In every run: ${fixed.join(', ')}.`];
-
-export function anomalyLines({ anomalies }: Comparison, { runs, varying, policyNames }: Layout): string[] {
-  const jobs = new Map(runs.map((run) => [JSON.stringify(settingOf(run, varying)), run.job]));
-  return anomalies.map(({ policy, frames, faults, fewerFrames, fewerFaults, ...setting }) => {
-    const job = jobs.get(JSON.stringify(setting)) ?? runs[0].job;
-    const [more, fewer] =
-      job.options.memory === undefined
-        ? [`${frames} frames`, fewerFrames]
-        : [frames, fewerFrames].map((count) => exactSize(count * setting.pageSize));
-    const counts = `${formatCount(faults)} faults with ${more}, but ${formatCount(fewerFaults)} with ${fewer}`;
-    const where = [setting.trace, ...varying.flatMap((dimension) => levelIn(dimension, job)?.label ?? [])];
-    return `${policyNames.get(policy)} has ${counts} (${where.join(', ')})`;
-  });
-}
-
-export function baselineTable({ baselines }: Comparison, { policyNames }: Layout): string[][] {
-  const rows = baselines.map(({ policy, baseline, better, equal, worse }) => [
-    ...[policy, baseline].map((spec) => policyNames.get(spec) ?? spec),
-    ...[better, equal, worse].map(formatCount),
-  ]);
-  return rows.length === 0 ? [] : [['Policy', 'Against', 'Better', 'Equal', 'Worse'], ...rows];
-}
-
-function footnotes({ runs, panels, policyNames, varying, boundOf }: Layout): string[] {
-  if (panels.length === 0) return ['No job has a result.'];
-  if (policyNames.size === 1 && varying.length > 0) return [];
-  const hasOpt = [...policyNames.keys()].some(isOpt);
-  const best = varying.length > 0 ? 'the best policy on each machine' : 'the best';
-  const offline = [hasOpt && 'OPT', policyNames.has('weighted-opt') && 'weighted-opt'].filter(Boolean).join(' and ');
-  const advice = hasOpt || runs.some(({ job }) => boundOf(job)) ? '' : ' Add opt to --policy for the distance to OPT.';
-  return [`* marks ${best}${offline && `, apart from ${offline}`}.${advice}`];
-}
 
 /** Bands end between machines where they can, so that rivals stay side by side. */
 function bandsOf(rows: string[][], { columns }: Panel, width: number): string[][] {
@@ -111,36 +23,29 @@ function bandsOf(rows: string[][], { columns }: Panel, width: number): string[][
   });
 }
 
-export function renderComparison(comparison: Comparison, layout: Layout, width: number): string {
-  const wrapped = (texts: string[], room = width): string[] => texts.flatMap((text) => wrapText(printable(text), room));
-  const listed = (lines: string[]): string[] =>
-    lines.flatMap((line) => {
+const wrapped = (texts: string[], width: number): string[] => texts.flatMap((text) => wrapText(printable(text), width));
+
+function paragraphsOf(section: Section, width: number): string[][] {
+  if (section.kind === 'list') {
+    const items = section.lines.flatMap((line) => {
       const [first, ...rest] = wrapped([line], width - 4);
       return indent([first, ...indent(rest)]);
     });
-  const metrics = metricsOf(layout);
-  const tables = layout.panels.flatMap((panel) =>
-    metrics.flatMap((metric) => {
-      const { header, body } = tableOf(panel, metric);
-      const [first, ...rest] = bandsOf([...header, ...body], panel, width);
-      const ranking = metric === TIME && isAboutCost(layout) ? rankingOf(panel, layout) : [];
-      return [
-        [...wrapped([`${metric.name}: ${panel.title}`]), ...first],
-        ...rest,
-        ranking.length === 0 ? [] : ['Cheapest first:', ...listed(ranking)],
-        ...floorTables(panel, metric, layout).flatMap(({ title, rows }) =>
-          inBands(rows, width, 'r', '  ').map((band, index) => [...wrapped(index === 0 ? [title] : []), ...band]),
-        ),
-      ];
-    }),
-  );
-  const anomalies = listed(anomalyLines(comparison, layout));
-  const baselines = baselineTable(comparison, layout);
+    return [[`${section.title}:`, ...items]];
+  }
+  const [first, ...rest] =
+    section.kind === 'results'
+      ? bandsOf([...section.header, ...section.body], section.panel, width)
+      : inBands(section.rows, width, `${'l'.repeat(section.textColumns ?? 0)}r`, '  ', section.textColumns);
+  return [[...wrapped([section.title], width), ...first], ...rest];
+}
+
+export function renderComparison(comparison: Comparison, layout: Layout, width: number): string {
+  const { about, results, legend, notes, findings } = comparisonContent(comparison, layout);
   return paragraphs(
-    wrapped([...describeCuts(comparison.runs.map(({ trace }) => trace)), ...describeFixed(layout)]),
-    ...tables,
-    wrapped([...footnotes(layout), ...describeFloor(layout)]),
-    anomalies.length === 0 ? [] : ["Belady's anomaly:", ...anomalies],
-    ...(baselines.length === 0 ? [] : inBands(baselines, width, 'llr', '  ', 2)),
+    wrapped(about, width),
+    ...results.flatMap((section) => paragraphsOf(section, width)),
+    wrapped([...legend, ...notes], width),
+    ...findings.flatMap((section) => paragraphsOf(section, width)),
   );
 }

@@ -98,7 +98,7 @@ const squeezed = (text) => text.replace(/\s+/g, ' ').trim();
 /** The page's notes, and the titles and rows of its tables, that the command's text lacks. */
 async function missingFromText(page, args) {
   const text = squeezed(cli(args, { env: { COLUMNS: '200' } }).stdout);
-  const notes = await page.locator('body > p, section h2').allTextContents();
+  const notes = await page.locator('body > p, section h2, section p').allTextContents();
   const rows = await page
     .locator('tr')
     .evaluateAll((all) => all.map((row) => [...row.cells].map((cell) => cell.textContent).join(' ')));
@@ -117,4 +117,17 @@ test("curve's page has the words and tables of its text, and explains, marks and
     expect(await figure.locator('svg').textContent()).toContain('knee of lru');
   const { data } = JSON.parse(await page.locator('#data').textContent()).figures.at(-1);
   expect(data.toSorted((a, b) => b.y - a.y)[0].x).toBe(frames);
+});
+
+test("compare's page has the words and tables of its text, and ticks at the sizes that were run", async () => {
+  const args = 'compare demo:sort --limit 500k --policy fifo,lru,opt --frames 3,12,48,192 --baseline lru';
+  const { page } = await open(args, { name: 'stars' });
+  await page.waitForSelector('table');
+  expect(await missingFromText(page, args)).toEqual([]);
+  for (const title of ['Faults: ', 'Write-backs: '])
+    expect(await page.locator('section', { hasText: title }).innerText()).toContain(
+      '* marks the best, apart from OPT.',
+    );
+  const ticks = page.locator('figure').first().locator('[aria-label="x-axis tick label"] text');
+  expect(await ticks.allTextContents()).toEqual(['3', '12', '48', '192']);
 });

@@ -1,12 +1,12 @@
 import type { Comparison } from '../../study/sweep/analysis.js';
 import type { Level, Run } from '../../study/sweep/factors.js';
 import type { Layout, Panel } from '../../study/sweep/layout.js';
-import { formatTime, plural, timeUnitOf } from '../../support/units.js';
-import { FAULTS, isAboutCost, MAJOR_FAULTS, type Metric, metricsOf, TIME, valueIn } from '../compare-metrics.js';
-import { boundIn, describeFloor, FLOORED, floorTables, rankingOf, rivalsIn, takeoversIn } from '../compare-ranks.js';
-import { anomalyLines, baselineTable, describeFixed, tableOf } from '../compare-text.js';
-import { describeCuts, describeFailures, TIME_PARTS } from '../words.js';
-import { axisFor, bytesAxis, framesLabel } from './figures.js';
+import { formatTime, timeUnitOf } from '../../support/units.js';
+import { comparisonContent, type Section } from '../compare-content.js';
+import { isAboutCost, type Metric, metricsOf, TIME, valueIn } from '../compare-metrics.js';
+import { boundIn, FLOORED, rivalsIn, takeoversIn } from '../compare-ranks.js';
+import { describeFailures, TIME_PARTS } from '../words.js';
+import { axisAt, axisFor, bytesAxis, framesLabel } from './figures.js';
 import type { Axis, ChartPage, Figure, Table } from './model.js';
 
 interface Point {
@@ -46,14 +46,14 @@ function floorsOf(panel: Panel, metric: Metric, layout: Layout): { row: Level; s
 
 function rowAxis({ rowFactor: { name, unit }, rows }: Panel, points: Point[]): Axis {
   const positions = rows.map(({ position = 0 }) => position);
-  if (unit === 'percent') return axisFor('Frames (% of the footprint)', positions);
+  if (unit === 'percent') return axisAt('Frames (% of the footprint)', positions);
   if (unit === 'frames') {
     const [pageSize, ...others] = new Set(points.map(({ run }) => run.report.config.pageSize));
-    return axisFor(others.length === 0 ? framesLabel(pageSize ?? 0) : 'Frames', positions);
+    return axisAt(others.length === 0 ? framesLabel(pageSize ?? 0) : 'Frames', positions);
   }
-  const axis = axisFor(name[0].toUpperCase() + name.slice(1).replaceAll('-', ' '), positions);
-  if (unit === 'nanoseconds') return { ...axis, label: `${axis.label} (${timeUnitOf(largestOf(rows)).name})` };
-  return unit === 'bytes' ? bytesAxis(axis.label, positions) : axis;
+  const label = name[0].toUpperCase() + name.slice(1).replaceAll('-', ' ');
+  if (unit === 'nanoseconds') return axisFor(`${label} (${timeUnitOf(largestOf(rows)).name})`, positions);
+  return unit === 'bytes' ? bytesAxis(label, positions) : axisAt(label, positions);
 }
 
 /** `allSeries` are those of the whole page, as a run that failed leaves its own out of a panel. */
@@ -107,11 +107,13 @@ function timeFigure(panel: Panel): Figure {
   return { kind: 'bars', title, x: { label: 'Modelled time (ms)' }, data };
 }
 
-function metricTable(panel: Panel, metric: Metric): Table {
-  const { header, body } = tableOf(panel, metric);
+function tableOf(section: Section, legend: string[]): Table {
+  if (section.kind === 'table') return section;
+  const { title } = section;
+  if (section.kind === 'list') return { title, rows: [section.subject, ...section.lines].map((line) => [line]) };
+  const { header, body } = section;
   const headings = header[0].map((_, column) => header.map((line) => line[column]).join('\n'));
-  const isMarked = body.some(([, ...cells]) => cells.some((cell) => cell.endsWith('*')));
-  return { title: `${metric.name}${isMarked ? ' (* is the best)' : ''}: ${panel.title}`, rows: [headings, ...body] };
+  return { title, rows: [headings, ...body], note: legend.join(' ') };
 }
 
 export function comparePage(comparison: Comparison, layout: Layout, command: string): ChartPage {
@@ -124,36 +126,12 @@ export function comparePage(comparison: Comparison, layout: Layout, command: str
     ...metrics.map((metric) => metricFigure(panel, metric, series, layout)),
     timeFigure(panel),
   ]);
-  const tabled = metrics.filter(
-    (metric) => varying.length > 0 || isAboutCost(layout) || metric === FAULTS || metric === MAJOR_FAULTS,
-  );
-  const tables = panels.flatMap((panel) => [
-    ...tabled.flatMap((metric) => [metricTable(panel, metric), ...floorTables(panel, metric, layout)]),
-    {
-      title: `Ranked by modelled time: ${panel.title}`,
-      rows: [['Cheapest first'], ...(isAboutCost(layout) ? rankingOf(panel, layout) : []).map((line) => [line])],
-    },
-  ]);
-  const baselines = {
-    title: 'Against the baselines, by faults',
-    rows: baselineTable(comparison, layout),
-    textColumns: 2,
-  };
-  const anomalies = {
-    title: "Belady's anomaly",
-    rows: [['More frames, more faults'], ...anomalyLines(comparison, layout).map((line) => [line])],
-  };
+  const { about, results, legend, notes, findings } = comparisonContent(comparison, layout);
   return {
     title: varying.length > 0 ? 'Machines compared' : 'Policies compared',
-    notes: [
-      plural(comparison.runs.length, 'replay'),
-      ...describeFixed(layout),
-      ...describeFloor(layout),
-      ...describeCuts(comparison.runs.map(({ trace }) => trace)),
-      ...describeFailures(comparison.failed),
-    ],
+    notes: [...about, ...(results.length === 0 ? legend : []), ...notes, ...describeFailures(comparison.failed)],
     command,
     figures: figures.filter(({ data }) => data.length > 0),
-    tables: [...tables, baselines, anomalies].filter(({ rows }) => rows.length > 1),
+    tables: [...results, ...findings].map((section) => tableOf(section, legend)),
   };
 }

@@ -9,6 +9,12 @@ export function axisFor(label: string, values: number[]): Axis {
   return { label, log: least > 0 && most / least > 20 };
 }
 
+/** With its ticks at the values that were run, so that a point can be found in a table. */
+export function axisAt(label: string, values: number[]): Axis {
+  const ticks = [...new Set(values)].sort((a, b) => a - b).map((at) => ({ at, text: at.toLocaleString('en') }));
+  return { ...axisFor(label, values), ticks };
+}
+
 export function pointsFigure(
   kind: 'lines' | 'dots',
   title: string,

@@ -39,6 +39,8 @@ export interface Table {
   /** The first is the header. */
   rows: string[][];
   textColumns?: number;
+  /** Shown under it. */
+  note?: string;
 }
 
 export interface Heading {

@@ -29,7 +29,7 @@ export function scroller(name: string, content: HTMLElement): HTMLElement {
 }
 
 export function tableSection(
-  { title, rows: [header, ...rows], textColumns = 1 }: Table,
+  { title, rows: [header, ...rows], textColumns = 1, note }: Table,
   isChanged?: (row: string[]) => boolean,
 ): HTMLElement {
   const line = (tag: 'th' | 'td', cells: string[], className = ''): HTMLElement =>
@@ -45,7 +45,7 @@ export function tableSection(
     ...rows.map((row) => line('td', row, isChanged?.(row) ? 'changed' : '')),
   );
   const body = rows.length > 0 ? scroller(title, table) : element('p', { className: 'note' }, 'empty');
-  return element('section', {}, element('h2', {}, title), body);
+  return element('section', {}, element('h2', {}, title), body, note ? element('p', { className: 'note' }, note) : '');
 }
 
 /** The machine's tables, with the rows marked that were not in `earlier`. */

@@ -39,8 +39,14 @@ function ownTicks(given: NonNullable<Axis['ticks']>, log: boolean | undefined, m
     last = placeOf(at);
     texts.set(at, text);
   }
-  // Plot's log scale blanks the labels that it finds crowded, such as 64 KiB. For sizes, symlog has the same shape.
-  return { type: log ? 'symlog' : 'linear', inset: 12, ticks: [...texts.keys()], tickFormat: (at) => texts.get(at) };
+  // Plot's log scale blanks the labels that it finds crowded, such as 64 KiB. Far above its constant, symlog has the same shape.
+  return {
+    type: log ? 'symlog' : 'linear',
+    constant: 1e-6,
+    inset: 12,
+    ticks: [...texts.keys()],
+    tickFormat: (at) => texts.get(at),
+  };
 }
 
 function scaleOf({ label, log, ticks: given }: Axis, values: number[], ticks: number): Plot.ScaleOptions {
