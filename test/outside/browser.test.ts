@@ -113,8 +113,7 @@ test("curve's page has the words and tables of its text, and explains, marks and
   expect(await missingFromText(page, args)).toEqual([]);
   expect(await page.locator('body').innerText()).toContain('The knee is the size that');
   expect(await page.locator('tr', { hasText: 'knee' }).locator('td').first().textContent()).toBe(`knee ${frames}`);
-  for (const figure of [page.locator('figure').first(), page.locator('figure').last()])
-    expect(await figure.locator('svg').textContent()).toContain('knee of lru');
+  expect(await page.locator('figure svg').first().textContent()).toContain(`knee of lru: ${frames} frames`);
   const { data } = JSON.parse(await page.locator('#data').textContent()).figures.at(-1);
   expect(data.toSorted((a, b) => b.y - a.y)[0].x).toBe(frames);
 });

@@ -22,7 +22,7 @@ function worthFigures(result: CurveResult, isInBytes: boolean): Figure[] {
     return { series: basis.policy, x, y, tip: `${plural(x, 'frame')}\n${Number(y.toPrecision(3))} for each frame` };
   });
   if (data.length < 2) return [];
-  const figure = sizesFigure('Where the knee is', 'Accesses between faults, for each frame', data, {
+  const figure = sizesFigure('The knee is the peak of this curve', 'Accesses between faults, for each frame', data, {
     pageSize,
     isInBytes,
   });
@@ -35,10 +35,9 @@ function worthFigures(result: CurveResult, isInBytes: boolean): Figure[] {
 export function curvePage(result: CurveResult, command: string, isInBytes = false): ChartPage {
   const { trace, accesses, pageSize, workingSet, knee, basis } = result;
   const { about, tables, findings } = curveContent(result);
-  const withKnee = (figure: Figure): Figure =>
-    figure.kind === 'lines'
-      ? { ...figure, rules: [{ x: isInBytes ? knee.bytes : knee.frames, text: `knee of ${basis.policy}` }] }
-      : figure;
+  const kneeSize = isInBytes ? formatSize(knee.bytes) : plural(knee.frames, 'frame');
+  const withKnee = (figure: Figure, text: string): Figure =>
+    figure.kind === 'lines' ? { ...figure, rules: [{ x: isInBytes ? knee.bytes : knee.frames, text }] } : figure;
   const byFrames = (title: string, label: string, key: 'faults' | 'major' | 'writeBacks' | 'timeNs'): Figure[] => {
     const data = allCurves(result).flatMap(({ policy: series, points }) =>
       thinned(
@@ -80,9 +79,10 @@ export function curvePage(result: CurveResult, command: string, isInBytes = fals
         ...byFrames('Major faults by memory size', 'Major faults', 'major'),
         ...byFrames('Write-backs by memory size', 'Write-backs', 'writeBacks'),
         ...byFrames('Modelled time by memory size', 'Milliseconds', 'timeNs'),
-      ]).map(withKnee),
+      ]).map((figure) => withKnee(figure, `knee of ${basis.policy}: ${kneeSize}`)),
       ...(sets.length > 0 ? [overTime] : []),
-      ...worthFigures(result, isInBytes).map(withKnee),
+      // Here a label would lie on the peak.
+      ...worthFigures(result, isInBytes).map((figure) => withKnee(figure, '')),
     ],
     tables,
   };
