@@ -67,7 +67,9 @@ test.each([
   const { stdout, page, svg } = outputsOf(`${command} ${REFS}5,1,2,3,1,2,3 --policy lru --memory 8KiB,12KiB`);
   expect(stdout).toMatch(text);
   expect(svg).toContain('>12 KiB</text>');
-  expect(JSON.stringify(page)).not.toContain('Frames');
+  expect(JSON.stringify(page.figures)).not.toContain('Frames');
+  // The knee lies past these sizes, so no figure can show it.
+  expect(JSON.stringify(page.figures)).not.toMatch(/knee|rules/);
 });
 
 test('each size on a log axis has its label', () => {

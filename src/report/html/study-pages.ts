@@ -8,7 +8,7 @@ import type { ChartPage, Figure } from './model.js';
 
 const MOST_POINTS = 300;
 
-/** The measure whose peak is the knee. There is none if the knee's policy has no curve. */
+/** The measure whose peak is the knee. There is none unless a curve has that point. */
 function worthFigures(result: CurveResult, isInBytes: boolean): Figure[] {
   const { accesses, pageSize, basis } = result;
   const curves = allCurves(result);
@@ -21,7 +21,7 @@ function worthFigures(result: CurveResult, isInBytes: boolean): Figure[] {
     const y = worthOf(x, faults, accesses);
     return { series: basis.policy, x, y, tip: `${plural(x, 'frame')}\n${Number(y.toPrecision(3))} for each frame` };
   });
-  if (data.length < 2) return [];
+  if (data.length < 2 || !data.some(({ x }) => x === result.knee.frames)) return [];
   const figure = sizesFigure('The knee is the peak of this curve', 'Accesses between faults, for each frame', data, {
     pageSize,
     isInBytes,
@@ -36,8 +36,11 @@ export function curvePage(result: CurveResult, command: string, isInBytes = fals
   const { trace, accesses, pageSize, workingSet, knee, basis } = result;
   const { about, tables, findings } = curveContent(result);
   const kneeSize = isInBytes ? formatSize(knee.bytes) : plural(knee.frames, 'frame');
+  const kneeAt = isInBytes ? knee.bytes : knee.frames;
   const withKnee = (figure: Figure, text: string): Figure =>
-    figure.kind === 'lines' ? { ...figure, rules: [{ x: isInBytes ? knee.bytes : knee.frames, text }] } : figure;
+    figure.kind === 'lines' && figure.data.some(({ x }) => x <= kneeAt) && figure.data.some(({ x }) => x >= kneeAt)
+      ? { ...figure, rules: [{ x: kneeAt, text }] }
+      : figure;
   const byFrames = (title: string, label: string, key: 'faults' | 'major' | 'writeBacks' | 'timeNs'): Figure[] => {
     const data = allCurves(result).flatMap(({ policy: series, points }) =>
       thinned(
