@@ -110,7 +110,7 @@ export function tenantTables(tenants: Report['tenants']): BlameTable[] {
     {
       title: 'Whose faults evicted whose pages',
       rows: [
-        ['Faults of', ...tenants.map((_, index) => (index === 0 ? 'evicted pages of 0' : `of ${index}`))],
+        ['Evicted by faults of', ...tenants.map((_, index) => `Pages of ${index}`)],
         ...evictions,
       ],
       textColumns: 1,

@@ -130,7 +130,7 @@ test('the commands take tenants, a pipe among them', () => {
   const cwd = scratch({ a: 'x y z x y z\n', b: 'x x x x\n' });
   const { stdout } = cli('run a b --quantum 2 --frames 3', { cwd });
   expect(stdout).toMatch(/^1 b +4 +0 +1 +0$/m);
-  expect(stdout).toMatch(/^Faults of +evicted pages of 0 +of 1\n0 a +2 +0\n1 b +0 +0$/m);
+  expect(stdout).toMatch(/^Evicted by faults of +Pages of 0 +Pages of 1\n0 a +2 +0\n1 b +0 +0$/m);
   const { runs } = cliJson('compare a - --quantum 2 --frames 3 --policy lru --page-size 4k,8k', {
     cwd,
     input: 'x x x x\n',
