@@ -1,5 +1,5 @@
 import { NONE } from '../support/arrays.js';
-import type { DataPage, Page } from '../support/ids.js';
+import type { DataPage, Frame, Page } from '../support/ids.js';
 import { READ, WRITE } from '../trace/model.js';
 import { startsAnonymous } from './config.js';
 import { ANONYMOUS, FILE, IMAGE, NO_DATA } from './data-pages.js';
@@ -126,7 +126,7 @@ export class FaultHandler {
       return;
     }
     frames.clearFlag(frame, UNUSED);
-    if (kind === WRITE) frames.setAccount(frame, mapping.account.id);
+    if (kind === WRITE) this.noteWrite(frame, mapping);
     if (isResident) memory.touch(page, time);
     else memory.admit(frame, time);
   };
@@ -143,12 +143,18 @@ export class FaultHandler {
   }
 
   private makeWritable(page: Page, mapping: Mapping, time: number): void {
-    const { mmu, mapper, frames, memory } = this.parts;
+    const { mmu, mapper, memory } = this.parts;
     this.hugePages.reuse(page, mapping);
     mapper.updateRights(page, mapping, 0, true);
-    frames.setAccount(mmu.entries.frameOf(page), mapping.account.id);
+    this.noteWrite(mmu.entries.frameOf(page), mapping);
     mmu.entries.markUsed(page, WRITE);
     memory.touch(page, time);
+  }
+
+  private noteWrite(frame: Frame, { account, shared, store }: Mapping): void {
+    const { frames } = this.parts;
+    frames.setAccount(frame, account.id);
+    if (shared && store?.isFile) store.noteWrite(frames.dataPageOf(frame));
   }
 
   private findMapping(page: Page): Mapping | undefined {

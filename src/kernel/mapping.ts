@@ -15,6 +15,9 @@ export class Store {
   readonly dataPages: DataPage[] = [];
   /** A file's length in bytes; where the trace does not say, the end of its farthest mapping. */
   size = 0n;
+  /** The pages written since `takeWritten`, with repeats. It stops growing once a look at all pages is no dearer. */
+  private written: DataPage[] = [];
+  private isListFull = false;
 
   /** `file` is absent for shared memory that has no name, and for the file that a trace without mappings is taken to have. */
   constructor(
@@ -23,6 +26,18 @@ export class Store {
     private readonly pageShift: bigint,
     readonly file?: string,
   ) {}
+
+  noteWrite(dataPage: DataPage): void {
+    this.isListFull ||= this.written.length >= this.dataPages.length;
+    if (!this.isListFull) this.written.push(dataPage);
+  }
+
+  /** Has each page that became dirty since the last call, if a write to a clean page faults. */
+  takeWritten(): readonly DataPage[] {
+    const pages = this.isListFull ? this.dataPages : this.written;
+    [this.written, this.isListFull] = [[], false];
+    return pages;
+  }
 
   /** Which of its pages a range maps. */
   pagesOf({ start, end, mapping: { offset } }: Range): [first: bigint, last: bigint] {

@@ -1,6 +1,7 @@
 // What decides whether a program fits in a cgroup. Expected counts follow from Linux 6.12's source.
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { FrameTable } from '../../src/kernel/frame-table.js';
 import { POLICIES } from '../../src/policies/index.js';
 import { checkInvariants } from '../support/invariants.js';
 import { specOf } from '../support/policy-specs.js';
@@ -92,6 +93,40 @@ test('fsync writes dirty pages, and fadvise drops only clean ones', async () => 
   expect(await after(onFile('syncFile'), onFile('uncacheFile', 0, 5))).toEqual([20, 15]);
   expect(await after(onFile('punchFile', 12))).toEqual([0, 12]);
   expect(await after(onFile('syncFile'), onFile('uncacheFile'), onFile('prefetchFile', 0, 7))).toEqual([20, 7]);
+});
+
+test('fsync looks only at the pages that were written since the last one', async () => {
+  const looks = vi.spyOn(FrameTable.prototype, 'isDirty');
+  const appends = Array.from({ length: 200 }, (_, page) => [
+    transfer('writeFile', 1, { offset: pages(page), fileSize: pages(page + 1) }),
+    onFile('syncFile'),
+  ]);
+  const { report } = await replayed(appends.flat(), { frames: 300 });
+  const count = looks.mock.calls.length;
+  looks.mockRestore();
+  expect(report.writeBacks.file).toBe(200);
+  expect(count).toBeLessThan(1000);
+});
+
+test('fsync leaves no page of its file dirty, however it was written', () => {
+  const page = fc.nat(7);
+  const step = fc.oneof(
+    page.map((at) => pageAccess(16 + at, 'write')),
+    page.map((at) => pageAccess(16 + at)),
+    page.map((at) => transfer('writeFile', 1, { offset: pages(at), fileSize: pages(8) })),
+    page.map((at) => onFile('uncacheFile', at, 1)),
+    fc.constantFrom(1, 3).map((rights) => ({ type: 'protect', start: pages(16), size: pages(8), rights })),
+    fc.constant(onFile('syncFile')),
+  );
+  const map = { type: 'map', start: pages(16), size: pages(8), rights: 3, shared: true, file: 'f', offset: 0n };
+  return fc.assert(
+    fc.asyncProperty(fc.array(step, { maxLength: 40, size: 'max' }), async (steps) => {
+      const { report } = await replayed([map, ...steps, onFile('syncFile')]);
+      // That one is the anonymous page of START.
+      expect(report.dirtyAtEnd).toBe(1);
+    }),
+    { numRuns: 100 },
+  );
 });
 
 test("the kernel's memory counts against a limit, and neighbours that Linux would join are one area", async () => {

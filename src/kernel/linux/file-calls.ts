@@ -96,6 +96,7 @@ export class FileCalls {
       frames.clearFlag(frame, UNUSED);
       frames.setFlag(frame, DIRTY);
       frames.setAccount(frame, reader.account.id);
+      file.store.noteWrite(frames.dataPageOf(frame));
     }
   }
 

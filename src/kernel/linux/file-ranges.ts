@@ -34,7 +34,7 @@ export class FileRanges {
   private sync(store: Store): void {
     const { dataPages, frames, writeBack, ledger } = this.parts;
     let written = 0;
-    for (const dataPage of store.dataPages) {
+    for (const dataPage of store.takeWritten()) {
       const frame = dataPages.frameOf(dataPage);
       if (frame !== NONE && frames.isDirty(frame)) written += Number(writeBack.write(frame, STALLED));
     }
