@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { size } from '../../src/index.js';
+import { size, writeTrace } from '../../src/index.js';
 import { cli, expectRefusal, scratch } from '../support/cli.js';
 import { runText } from '../support/traces.js';
 
@@ -58,9 +58,56 @@ test('with no swap, a replay and a curve say that the program would be killed', 
   expect(said('curve script')).toContain('assumes that there is swap');
 });
 
+const SMALL = 'map 0x1000 8k rw anon\nwrite 0x1000 8k\n';
+async function warningsOf(source, options) {
+  const warnings = [];
+  await size(source, { ...options, onWarning: (message) => warnings.push(message) });
+  return warnings.join('\n');
+}
+
+test.each([
+  [SMALL, { limit: 3 }, /^$/],
+  [SMALL, { limit: 1 }, /--limit stopped .* may need more/],
+  [`${SMALL}write 0x100000 12k\n`, {}, /3 invalid accesses/],
+  ['map 0x40000000 4M rw anon huge\nwrite 0x40000000 4M\n', {}, /4 MiB with MAP_HUGETLB/],
+  ['write 0x1000\nswitch 1\nread 0x1000\n', {}, /has no mappings/],
+])('says what the limit leaves out: %j %j', async (script, options, message) =>
+  expect(await warningsOf(Buffer.from(script), options)).toMatch(message),
+);
+
+test('names the tenant that has no mappings', async () => {
+  const cwd = scratch({ maps: SMALL, plain: 'write 0x1000\n' });
+  const tenants = ['maps', 'plain'].map((name) => path.join(cwd, name));
+  expect(await warningsOf(tenants, { quantum: 1 })).toMatch(/^\S*plain has no mappings[^\n]*$/);
+});
+
+test('says when a limit is only the least that a reduced trace is good for', async () => {
+  const file = path.join(scratch(), 'reduced.mmut');
+  const warningsWith = async (minFrames) => {
+    await writeTrace(file, Buffer.from('map 0x100000 1M rw anon\nwrite 0x100000 1M\n'), { reduce: true, minFrames });
+    return warningsOf(file);
+  };
+  expect(await warningsWith(1024)).toMatch(/no limit under 4 MiB was tried/);
+  expect(await warningsWith(4)).not.toMatch(/was tried/);
+});
+
+test('advises more than the peak where the peak is too slow', async () => {
+  const script = 'map 0x1000000 4M r file data\nread 0x1000000\nread 0x1200000\nread 0x13ff000\n';
+  const { answers, baseNs, peakBytes } = await size(Buffer.from(script), {
+    readahead: 4096,
+    fileDevice: 'hdd',
+    cost: 'fileRead=1s',
+  });
+  for (const { addedNs, bytes } of answers) {
+    expect(addedNs).toBeLessThanOrEqual(0.05 * baseNs);
+    expect(bytes).toBeGreaterThan(2 * peakBytes);
+  }
+});
+
 test.each([
   ['--slowdown 5', /such as 5%/],
   ['--run-time 3', /with its unit/],
   ['--policy lru', /mglru, linux-lru/],
+  ['--cost access=5ns', /fault, fill, read/],
   ['--os linux', /unknown option/],
 ])('size %s is refused', (args, message) => expectRefusal(`size demo:sort ${args}`, message));

@@ -84,6 +84,11 @@ export class HugePages {
     return first === NONE ? NONE : ZERO_FILL;
   }
 
+  /** All that `MAP_HUGETLB` has taken outside a cgroup, whether or not it was given back. */
+  get reservedBytes(): number {
+    return this.reservedRuns * HUGE_PAGES * 2 ** this.kernel.config.pageBits;
+  }
+
   /** The last owner of a whole huge page needs no copy, and keeps it whole. */
   reuse(page: Page, mapping: Mapping): void {
     const { spaces, dataPages, mapper, mmu } = this.kernel;

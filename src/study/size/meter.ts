@@ -12,7 +12,7 @@ export class Meter {
   pinnedWithoutSwap = 0;
   pinnedWithSwap = 0;
 
-  constructor(private readonly simulation: Simulation) {
+  constructor(readonly simulation: Simulation) {
     simulation.eventObservers.push(() => this.look());
   }
 

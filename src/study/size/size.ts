@@ -1,13 +1,15 @@
 // The memory limit that a container needs, with no swap, with zram and with a disk.
 import { warnOfApproximations } from '../../machine/caveats.js';
+import { type Costs, costsGiven } from '../../machine/cost.js';
 import { type NameWith, type RunOptions, runOptionsIn } from '../../machine/options.js';
 import type { Report, TraceName } from '../../machine/report.js';
 import { resolveSettings, type Settings } from '../../machine/settings.js';
-import { prepare, spillFor } from '../../machine/workload.js';
+import { type Prepared, prepare, spillFor } from '../../machine/workload.js';
 import { chooseBuiltIn, type PolicyChoice } from '../../policies/choice.js';
 import { MmulabError, oneOf } from '../../support/errors.js';
-import { parseNanoseconds } from '../../support/units.js';
+import { formatSize, parseNanoseconds } from '../../support/units.js';
 import type { Trace, Warn } from '../../trace/model.js';
+import { doubtsOf } from './doubts.js';
 import type { Charges } from './meter.js';
 import { pagingTimeOf, SWAPS, type SwapKind, Trials } from './trials.js';
 
@@ -27,7 +29,10 @@ const [PRECISION, MOST_STEPS] = [0.01, 7];
 const SMALLEST_STEP = 64 * KIB;
 /** A replay is given up when it has added so many times the time that is allowed. */
 const PATIENCE = 4;
-const MOST_RAISES = 2;
+/** A limit that fails is raised by a tenth so many times, and after that to the peak and beyond. */
+const SMALL_RAISES = 1;
+/** The other costs are part of the program's own time, which `--run-time` gives. */
+const COSTS: (keyof Costs)[] = ['fault', 'fill', 'read', 'write', 'fileRead', 'fileWrite'];
 
 export interface SizeRequest
   extends Omit<Pick<RunOptions, NameWith<{ alsoFor: string }>>, NameWith<{ notFor: readonly ['size', ...string[]] }>> {
@@ -88,6 +93,7 @@ export function planSize({ policy = 'mglru', slowdown = '5%', runTime, ...reques
   const runTimeNs = typeof runTime === 'string' ? parseNanoseconds('--run-time', runTime) : runTime && runTime * 1e9;
   if (runTimeNs !== undefined && !(runTimeNs > 0 && Number.isFinite(runTimeNs)))
     throw new MmulabError(`--run-time takes a time above 0, such as 2.5s, not "${runTime}"`);
+  for (const key of costsGiven(options.cost ?? {}).keys()) oneOf('a key of --cost in size', key, COSTS);
   const choice = chooseBuiltIn(oneOf('--policy', policy, ['mglru', 'linux-lru']));
   return { options, settings: resolveSettings(options), policy: choice, slowdown: slowdownOf(slowdown), runTimeNs };
 }
@@ -128,8 +134,10 @@ class Search {
   }
 }
 
-async function answersOf(plan: SizePlan, trials: Trials, trace: TraceName, warn: Warn): Promise<SizeResult> {
+async function answersOf(plan: SizePlan, trials: Trials, prepared: Prepared, warn: Warn): Promise<SizeResult> {
+  const { trace } = prepared;
   const { report, meter } = await trials.withNoLimit();
+  for (const doubt of doubtsOf(prepared, report, meter.simulation)) warn(doubt);
   const freeNs = pagingTimeOf(report);
   const baseNs = plan.runTimeNs ?? report.accesses.total * ACCESS_NS + freeNs;
   const allowedNs = plan.slowdown * baseNs;
@@ -137,17 +145,20 @@ async function answersOf(plan: SizePlan, trials: Trials, trace: TraceName, warn:
   const enough = roundedUp(Math.max(meter.peakBytes, smallest), SMALLEST_STEP);
   const answers: SizeAnswer[] = [];
   const reports: Report[] = [];
+  let isAtSmallest = false;
   for (const swap of Object.keys(SWAPS) as SwapKind[]) {
     const survivesBytes = swap === 'none' ? meter.pinnedWithoutSwap : meter.pinnedWithSwap;
     const search = new Search(trials, swap, freeNs, allowedNs);
     let [least, bytes, addedNs] = [await search.least(Math.max(survivesBytes, smallest), enough), 0, 0];
     // More memory can cost more faults, so the limit that is advised is tried too, and raised if it fails.
-    for (let raises = 0; raises <= MOST_RAISES; raises++) {
-      if (raises > 0) least = raises === MOST_RAISES ? enough : Math.min(Math.ceil(1.1 * least), enough);
+    for (let raises = 0; ; raises++) {
+      // Even the peak can fail, as readahead is narrower in a small memory.
+      if (raises > 0) least = raises <= SMALL_RAISES ? Math.ceil(1.1 * least) : least < enough ? enough : 2 * least;
       bytes = roundedUp(least * (1 + MARGIN.share) + MARGIN.bytes);
       addedNs = await search.addedAt(bytes);
       if (addedNs <= allowedNs) break;
     }
+    isAtSmallest ||= survivesBytes < smallest && least <= smallest + Math.max(SMALLEST_STEP, PRECISION * least);
     if (search.lastReport) reports.push(search.lastReport);
     const swapped = search.lastReport?.io.peakSwapBytes ?? 0;
     const points = search.points.sort((a, b) => a.bytes - b.bytes);
@@ -162,6 +173,10 @@ async function answersOf(plan: SizePlan, trials: Trials, trace: TraceName, warn:
     });
   }
   warnOfApproximations(reports, warn);
+  if (trace.reduced && isAtSmallest)
+    warn(
+      `${trace.name} is reduced, so no limit under ${formatSize(smallest)} was tried, and less may do; record it with a smaller --min-frames`,
+    );
   return {
     schema: 1,
     trace,
@@ -186,11 +201,7 @@ export async function runSize(
   const spill = spillFor(plan.settings, wants);
   try {
     const prepared = await prepare(trace, plan.settings, spill, wants);
-    if (prepared.survey.events === 0)
-      warn(
-        `${trace.name} has no mappings, so a page that is first read is taken to come from a file, and no memory is ever freed`,
-      );
-    return await answersOf(plan, new Trials(prepared, plan.options, plan.policy, progress), prepared.trace, warn);
+    return await answersOf(plan, new Trials(prepared, plan.options, plan.policy, progress), prepared, warn);
   } finally {
     spill.close();
     await trace.close();
