@@ -4,6 +4,7 @@ import { followRights } from '../machine/rights.js';
 import { resolveSettings } from '../machine/settings.js';
 import { MmulabError } from '../support/errors.js';
 import { refuseOverwrite } from '../support/output-file.js';
+import { plural } from '../support/units.js';
 import { accessesOf } from '../trace/accesses.js';
 import { type Converted, convertTrace } from '../trace/convert/convert.js';
 import { joinTraces } from '../trace/convert/join.js';
@@ -120,6 +121,10 @@ export async function convertSources(
   }
   // A reduced trace stays so, and can be no better than it was.
   const minFrames = Math.max(asked ?? 0, trace.reduced?.()?.minFrames ?? 0);
+  if (options.minFrames !== undefined && minFrames !== asked) {
+    await trace.close();
+    throw needsFullTrace(trace.name, `it cannot be made good for fewer than ${plural(minFrames, 'frame')}`);
+  }
   const reducer = minFrames > 0 ? new Reducer(minFrames, followRights(trace.unit)) : undefined;
   const conversion = { to: options.to, reducer, paging, limit: window.limit, warn: task.warn };
   // A format that is refused leaves the trace open.

@@ -149,6 +149,7 @@ describe('a reduced program', () => {
     ['run small.mmut --policy ws', /hits that policy ws/],
     ['step small.mmut --limit 5', /one by one/],
     ['convert small.mmut out.rw', /only be copied whole/],
+    ['convert small.mmut out.mmut --reduce --min-frames 8', /fewer than 32 frames.*without --reduce/],
     ['convert full.mmut out.rw --reduce', /only .mmut/],
     ['convert full.mmut out.mmut --min-frames 9', /add --reduce/],
   ])('%s is refused', (args, message) => expectRefusal(args, message, { cwd }));
