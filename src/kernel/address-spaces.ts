@@ -3,8 +3,9 @@ import type { DataPage, Page } from '../support/ids.js';
 import { KeyTable } from '../support/key-table.js';
 import { highHalf, lowHalf, TWO_TO_32 } from '../support/wide.js';
 import { ALL_RIGHTS, MAY_WRITE } from '../trace/model.js';
+import { ownNameOf } from '../trace/tenants/file-names.js';
 import { type DataPages, FILE, NO_DATA, SHARED_MEMORY } from './data-pages.js';
-import type { Ledger } from './ledger.js';
+import type { Account, Ledger } from './ledger.js';
 import { Area, END_OF_MEMORY, isSameArea, type Mapping, RangeList, Store } from './mapping.js';
 import { Neighbours, TABLE_ENTRIES } from './neighbours.js';
 
@@ -61,6 +62,11 @@ export class AddressSpaces {
   /** A trace that runs alone is tenant 0. */
   tenantOf(pid: number): number {
     return this.tenantByPid.get(pid) ?? 0;
+  }
+
+  /** For a call on a file. It has the name that the process's mappings of the file have. */
+  accountOfFile(pid: number, file: string): Account {
+    return this.ledger.accountFor(pid, this.tenantByPid.has(pid) ? ownNameOf(this.tenantOf(pid), file) : file);
   }
 
   /** An unknown id starts an empty process. */

@@ -4,16 +4,20 @@ import type { Warn } from '../trace/model.js';
 import { isExactWhenReduced, smallestPool } from './reduced.js';
 import type { Report } from './report.js';
 
-function caveatsOfReduced({ trace, config, evictions }: Report): string[] {
+function caveatsOfReduced({ trace, config, evictions, tenants }: Report): string[] {
   if (!trace?.reduced) return [];
   const { name, reduced } = trace;
   const countsDiffer = config.pageSize > 4096 && trace.format === 'mmut';
   const notes = countsDiffer ? [`${name} is reduced, so an access that spans two 4 KiB pages still counts as two`] : [];
-  if (isExactWhenReduced(config)) return notes;
-  notes.push(`${name} is reduced, so the counts of ${config.policy} on this machine are close, and not exact`);
+  const isExact = isExactWhenReduced(config);
+  // A file's tenants were reduced together. Those that take turns now were reduced apart, which is said as they open.
+  const isDisturbed = trace.quantum !== undefined && !config.local && (tenants?.length ?? 0) > 1;
+  if (isExact && !isDisturbed) return notes;
+  if (!isExact)
+    notes.push(`${name} is reduced, so the counts of ${config.policy} on this machine are close, and not exact`);
   if (evictions > 0 && smallestPool(config) < 2 * reduced.minFrames)
     notes.push(
-      `in under ${formatCount(2 * reduced.minFrames)} frames, twice the least that ${name} is good for, they can be far off; make it with a smaller --min-frames`,
+      `in under ${formatCount(2 * reduced.minFrames)} frames, twice the least that ${name} is good for, its counts can be far off; make it with a smaller --min-frames`,
     );
   return notes;
 }

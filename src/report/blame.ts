@@ -109,10 +109,7 @@ export function tenantTables(tenants: Report['tenants']): BlameTable[] {
     { title: 'Tenants', rows: [['Tenant', 'Accesses', 'Minor', 'Major', 'Write-backs'], ...counts], textColumns: 1 },
     {
       title: 'Whose faults evicted whose pages',
-      rows: [
-        ['Evicted by faults of', ...tenants.map((_, index) => `Pages of ${index}`)],
-        ...evictions,
-      ],
+      rows: [['Evicted by faults of', ...tenants.map((_, index) => `Pages of ${index}`)], ...evictions],
       textColumns: 1,
     },
   ];

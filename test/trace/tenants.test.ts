@@ -7,7 +7,7 @@ import { writeNative } from '../../src/trace/native/writer.js';
 import { Reducer } from '../../src/trace/reduce.js';
 import { library } from '../library/built.js';
 import { cli, cliJson, expectRefusal, scratch } from '../support/cli.js';
-import { accessLists, eventfulTraces, nativeBytes, traceOf } from '../support/traces.js';
+import { accessLists, eventfulTraces, nativeBytes, pageAccess, traceOf } from '../support/traces.js';
 
 const { compare, curve, replay, writeTrace } = library;
 const quiet = { onWarning() {} };
@@ -152,4 +152,45 @@ test('a saved sweep is not reused for another quantum', () => {
   const faultsAt = (quantum) =>
     cliJson(`compare a a --quantum ${quantum} --frames 1 --policy lru --out s`, { cwd }).runs[0].faults.total;
   expect([faultsAt(1), faultsAt(4)]).toEqual([8, 2]);
+});
+
+async function warningsOf(sources, options) {
+  const warnings = [];
+  await replay(sources, { ...options, onWarning: (message) => warnings.push(message) });
+  return warnings;
+}
+
+test("what a tenant's recording lacks is said once, of a pipe too", async () => {
+  const recorded = () => ({ command: ['a'], cut: true, skipped: 9, unfollowed: ['io_uring'] });
+  const bytes = await nativeBytes({ ...traceOf([pageAccess(1)]), recorded });
+  const cwd = scratch({ a: bytes, b: 'x y\n' });
+  for (const name of ['a', '-']) {
+    const { stderr } = cli(`run ${name} b --quantum 1 --frames 4`, { cwd, input: bytes });
+    expect(stderr.match(/was cut|first 9 accesses|io_uring/g)).toEqual(['was cut', 'first 9 accesses', 'io_uring']);
+  }
+});
+
+test('reduced tenants that share under twice their least memory are warned of, under LRU too', async () => {
+  const file = `${scratch()}/reduced.mmut`;
+  await writeTrace(file, { refs: 'a,b,c,d,e,f,a,b,c,d,e,f' }, { reduce: true, minFrames: 4 });
+  const said = async (options) => (await warningsOf([file, file], { quantum: 2, ...options })).join();
+  expect(await said({ frames: 5 })).toMatch(/far off/);
+  expect(await said({ local: [4, 4] })).not.toMatch(/far off/);
+});
+
+test("a tenant's calls on a file count under the file's own name", async () => {
+  const write = { type: 'writeFile', file: 'log', offset: 0n, length: 4096n, fileSize: 4096n };
+  const items = [write, { type: 'syncFile', file: 'log', offset: 0n, length: 0n }, pageAccess(1, 'write')];
+  const { mappings } = await replay(await bytesOf([items, items]), { quantum: 1, os: 'linux', frames: 64 });
+  expect(mappings.filter(({ writeBacks }) => writeBacks.file > 0).map(({ name }) => name)).toEqual(['log', 'log']);
+});
+
+test('joined files of tenants count each access once, or are refused', () => {
+  const cwd = scratch({ plain: 'read 0x1000\n', forks: 'read 0x1000\nfork 1\n' });
+  cli('convert forks plain one.mmut --quantum 1', { cwd });
+  cli('convert plain forks other.mmut --quantum 1', { cwd });
+  cli('convert one.mmut one.mmut twice.mmut', { cwd });
+  cli('convert one.mmut other.mmut mixed.mmut', { cwd });
+  expect(cliJson('run twice.mmut', { cwd }).tenants.map(({ accesses }) => accesses)).toEqual([2, 2]);
+  expectRefusal('run mixed.mmut', /process 2 belongs to two tenants/, { cwd });
 });

@@ -28,7 +28,7 @@ export class FileCalls {
   transfer({ type, file: name, offset, length, fileSize }: TransferEvent, { pid, time }: Caller): void {
     const store = this.parts.spaces.fileStore(name);
     const file = this.cache.fileOf(store);
-    const reader = { account: this.parts.ledger.accountFor(pid, name), time, pageAt: () => NONE };
+    const reader = { account: this.parts.spaces.accountOfFile(pid, name), time, pageAt: () => NONE };
     // What a write adds to the file cannot have been there before it.
     const sizeBefore = Number(offset + length < fileSize ? fileSize : larger(store.size, offset));
     store.size = fileSize;
@@ -46,7 +46,7 @@ export class FileCalls {
   /** generic_fadvise, for POSIX_FADV_WILLNEED. */
   prefetchRange({ file, offset, length }: FileRangeEvent, { pid, time }: Caller): void {
     const store = this.parts.spaces.knownFile(file);
-    const reader = { account: this.parts.ledger.accountFor(pid, file), time, pageAt: () => NONE };
+    const reader = { account: this.parts.spaces.accountOfFile(pid, file), time, pageAt: () => NONE };
     if (store?.isFile)
       this.readAhead(store, Number(offset), Number(length > 0n ? offset + length : store.size), reader);
   }

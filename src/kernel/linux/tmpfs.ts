@@ -19,7 +19,7 @@ export function transferInMemory(
   { pid, time }: Caller,
 ): void {
   const store = spaces.fileStore(file);
-  const account = ledger.accountFor(pid, file);
+  const account = spaces.accountOfFile(pid, file);
   const pageSize = 2 ** config.pageBits;
   const isWrite = type === 'writeFile';
   for (let index = Math.floor(Number(offset) / pageSize); index * pageSize < offset + length; index++) {

@@ -1,14 +1,17 @@
 // Several traces as the tenants of one machine, which take turns of `quantum` accesses.
 import { sum } from '../../support/arrays.js';
 import { MmulabError } from '../../support/errors.js';
+import { plural } from '../../support/units.js';
 import { accessesOf } from '../accesses.js';
 import { checkSameKind } from '../convert/join.js';
 import type { AccessBatch, Paging, RecordBatch, Reduced, Trace, Warn } from '../model.js';
 import { NATIVE_PAGING } from '../native/layout.js';
 import { recordsOf } from '../records.js';
 import type { Symbols } from '../symbols.js';
+import { describeUnfollowed } from '../unfollowed.js';
+import { fileOfTenant } from './file-names.js';
 import { MergedBatch } from './merged-batch.js';
-import { fileOfTenant, Tenant } from './tenant.js';
+import { Tenant } from './tenant.js';
 
 const WHOLE = { warmup: 0, limit: Number.POSITIVE_INFINITY };
 
@@ -32,10 +35,19 @@ async function* takeTurns(tenants: Tenant[], merged: MergedBatch, quantum: numbe
   }
 }
 
+/** A report has one trace, so it cannot say these of a tenant. */
+function notesOf({ name, recorded }: Trace): string[] {
+  const { cut, skipped = 0, unfollowed } = recorded?.() ?? {};
+  return [
+    cut && `${name} was cut, so its processes exit where the recording ends`,
+    skipped > 0 && `${name} leaves out its program's first ${plural(skipped, 'access', 'accesses')}`,
+    unfollowed && describeUnfollowed(`the program of ${name}`, unfollowed),
+  ].filter((note) => typeof note === 'string');
+}
+
 function checkTenant({ name, recorded, reduced }: Trace, warn: Warn): void {
   if (recorded?.()?.phase !== undefined)
     throw new MmulabError(`${name} is one phase, with a warm-up of its own, so it cannot take turns; record all of it`);
-  if (recorded?.()?.cut) warn(`${name} was cut, so its processes exit where the recording ends`);
   if (reduced?.())
     warn(`${name} is reduced, so in frames that it shares with other tenants its counts are close, and not exact`);
 }
@@ -50,6 +62,11 @@ async function symbolsOf(traces: Trace[]): Promise<Symbols | undefined> {
 /** Closing the result closes the traces. */
 export function interleave(traces: Trace[], name: string, quantum: number, warn: Warn): Trace {
   for (const trace of traces) checkTenant(trace, warn);
+  const said = new Set<string>();
+  const warnOfRecordings = (): void => {
+    for (const note of traces.flatMap(notesOf)) if (!said.has(note) && said.add(note)) warn(note);
+  };
+  warnOfRecordings();
   const unit = traces.every((trace) => trace.unit === 'page') ? 'page' : 'address';
   const reducedOnes = (): Reduced[] => traces.flatMap((trace) => trace.reduced?.() ?? []);
   const labels: string[] = [];
@@ -74,6 +91,8 @@ export function interleave(traces: Trace[], name: string, quantum: number, warn:
       kept += batch.codes.length;
       yield batch;
     }
+    // A stream tells only at its end how it was recorded.
+    warnOfRecordings();
   }
 
   async function* records(): AsyncGenerator<RecordBatch> {

@@ -2,10 +2,8 @@ import { withRoom } from '../../support/arrays.js';
 import { KeyTable } from '../../support/key-table.js';
 import { type AccessBatch, type AccessDetails, CONTINUES, KIND_BITS, KIND_MASK, type TraceEvent } from '../model.js';
 import { keptBefore, originalLengthOf, originalPlaceOf } from '../original-places.js';
+import { fileOfTenant } from './file-names.js';
 import type { MergedBatch } from './merged-batch.js';
-
-/** Tenants share no file, even if they name the same one. */
-export const fileOfTenant = (tenant: number, file: string): string => `${tenant}:${file}`;
 
 /** One trace among several, which moves its accesses and events into the merged batch, a turn at a time. */
 export class Tenant {
