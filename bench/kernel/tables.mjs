@@ -6,7 +6,7 @@ const UNKNOWN = '–';
 
 const percent = (ratio) => (ratio === undefined ? UNKNOWN : `${(ratio * 100).toFixed(1)}%`);
 
-const known = (value) => (value === undefined ? UNKNOWN : count(value));
+const known = (value) => (value === undefined ? UNKNOWN : count(Math.round(value)));
 
 const allOf = (values) =>
   values
