@@ -11,11 +11,15 @@ export const ZIPF_FRAMES = 100_000;
 
 const isStale = (file, source) => !existsSync(file) || (source && statSync(source).mtimeMs > statSync(file).mtimeMs);
 
-function made(name, source, ...args) {
-  const file = path.join(DATA, name);
+/** An input can also be made by an earlier build, which may not read this one's files. */
+const THIS_BUILD = { mmulab };
+const nameFor = ({ commit }, name) => (commit ? `${commit}-${name}` : name);
+
+function made(build, name, source, ...args) {
+  const file = path.join(DATA, nameFor(build, name));
   if (isStale(file, source)) {
     console.error(`making ${name}`);
-    execute(mmulab(...args.map((arg) => (arg === OUTPUT ? file : arg))));
+    execute(build.mmulab(...args.map((arg) => (arg === OUTPUT ? file : arg))));
   }
   return file;
 }
@@ -74,8 +78,9 @@ export const inPlainEnvironment = (command) => [
   ...command,
 ];
 
-export const recordCommand = (command, file, ...options) =>
-  inPlainEnvironment(mmulab('record', '--json', '-o', file, ...options, '--', ...command));
+export const recordCommand = (...args) => recordCommandOf(THIS_BUILD, ...args);
+const recordCommandOf = (build, command, file, ...options) =>
+  inPlainEnvironment(build.mmulab('record', '--json', '-o', file, ...options, '--', ...command));
 
 const checkEnded = (name, { exitCode, cutShort }) =>
   check(exitCode === 0 && !cutShort, `${name} did not run to its end`);
@@ -100,32 +105,48 @@ export function programTrace(name) {
 }
 
 /** The first 60M accesses of the same. */
-export function programStart(name) {
-  const file = path.join(DATA, FOLDER, `${name}-60M.mmut`);
-  if (!existsSync(file)) execute(recordCommand(programCommand(name), file, '--recorder', 'tool', '--limit', '60M'));
+export function programStart(name, build = THIS_BUILD) {
+  const file = path.join(DATA, FOLDER, nameFor(build, `${name}-60M.mmut`));
+  if (!existsSync(file))
+    execute(recordCommandOf(build, programCommand(name), file, '--recorder', 'tool', '--limit', '60M'));
   return file;
 }
 
 /** A recording of programs/touches.c, which in 64 MiB faults millions of times. */
-export function touchesTrace() {
+export function touchesTrace(build = THIS_BUILD) {
   const source = path.join(ROOT, 'bench/programs/touches.c');
-  const file = path.join(DATA, 'touches.mmut');
+  const file = path.join(DATA, nameFor(build, 'touches.mmut'));
   if (!isStale(file, source)) return file;
   console.error('recording touches');
   execute(['cc', '-O2', '-Wall', '-Wextra', '-Werror', '-o', 'touches', source]);
   const unchecked = `${file}.new`;
-  const { stdout } = execute(recordCommand(['./touches'], unchecked, '--recorder', 'tool'));
+  const { stdout } = execute(recordCommandOf(build, ['./touches'], unchecked, '--recorder', 'tool'));
   checkEnded('touches', JSON.parse(stdout));
   renameSync(unchecked, file);
   return file;
 }
 
-export const generated = (name, ...args) => made(`${name}.mmut`, null, 'generate', ...args, '-o', OUTPUT);
+export const generated = (name, ...args) => made(THIS_BUILD, `${name}.mmut`, null, 'generate', ...args, '-o', OUTPUT);
 
-export const zipfTrace = () => generated('zipf', 'zipf', '--alpha', 0.9, '--pages', 2 ** 20, '--accesses', '20M');
+export const zipfTrace = (build = THIS_BUILD) =>
+  made(
+    build,
+    'zipf.mmut',
+    null,
+    'generate',
+    'zipf',
+    '--alpha',
+    0.9,
+    '--pages',
+    2 ** 20,
+    '--accesses',
+    '20M',
+    '-o',
+    OUTPUT,
+  );
 
 // cachesim runs Belady only on a file whose name says oracleGeneral.
 const extensionOf = (format) => (format === 'oracle-general' ? 'oracleGeneral' : format);
 
 export const converted = (file, format) =>
-  made(`${path.parse(file).name}.${extensionOf(format)}`, file, 'convert', file, OUTPUT, '--to', format);
+  made(THIS_BUILD, `${path.parse(file).name}.${extensionOf(format)}`, file, 'convert', file, OUTPUT, '--to', format);

@@ -15,7 +15,7 @@ printHead('Program traces, a tenth of the pages in memory, skylake TLB', [
   ...RACE_COLUMNS,
   'Peak memory',
 ]);
-for (const trace of [...PROGRAMS.map(programTrace), ...PROGRAMS.map(programStart)]) {
+for (const trace of [...PROGRAMS.map(programTrace), ...PROGRAMS.map((name) => programStart(name))]) {
   const { frames } = json('run', trace, '--frames', '10%').config;
   const isWhole = !trace.includes('60M');
   for (const [policy, algorithm = policy] of POLICIES.slice(0, isWhole ? undefined : 1).filter((names) =>
