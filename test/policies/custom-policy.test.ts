@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { checkPolicy, definePolicy, replay } from '../../src/index.js';
 import { cli, cliJson, expectRefusal, ROOT, scratch } from '../support/cli.js';
 
-const DOCS_EXAMPLE = /```js\n(\/\/ mine\.mjs[\s\S]*?)```/.exec(readFileSync(`${ROOT}/docs/policies.md`, 'utf8'))[1];
+const DOCS_EXAMPLE = /```js\n(\/\/ mine\.mjs[\s\S]*?)```/.exec(readFileSync(`${ROOT}/docs/own-policy.md`, 'utf8'))[1];
 const REFS = '--refs a:w,b,c,a,d,b:w,e,a,c,d --frames 3';
 const queue = (frames, changes = {}) => {
   const list = frames.list();

@@ -156,7 +156,7 @@ describe('repeats', () => {
   ];
 
   test('the manual measures every scan-resistant policy', () => {
-    const family = /^\| Scan-resistant .*/m.exec(manual)[0].match(/(?<=`)[\w-]+(?=`)/g);
+    const family = /^\| Resistant to scans .*/m.exec(manual)[0].match(/(?<=`)[\w-]+(?=`)/g);
     expect([...rows.keys()]).toEqual(expect.arrayContaining(family));
   });
 

@@ -43,7 +43,7 @@ export const commandsIn = (text) =>
 /** Where output varies, as times and recordings do, the words must agree and the figures need not. */
 const withoutFigures = (line) =>
   line
-    .replace(/\d[\d,.]*(?: ?(?:[KMG]iB?|[nµm]?s|[kM])\b)?/g, '0')
+    .replace(/\d[\d,.]*(?: ?(?:[KMG]iB?|[nµm]?s|[kmM])\b)?/g, '0')
     .replace(/ +/g, ' ')
     .trim();
 

@@ -1,4 +1,5 @@
-// What no policy can go below. docs/studies.md gives the method.
+// What no policy can go below. In faults it is OPT's count, or less where pages are shared. In write-backs it is OPT's
+// evictions on the writes alone. rent.ts proves the floor in time.
 import { fillTime } from '../../machine/cost.js';
 import { modelTime } from '../../machine/model-time.js';
 import { type ReplayHooks, replayWorkload } from '../../machine/replay.js';

@@ -14,7 +14,7 @@ import type { Charges } from './meter.js';
 import { pagingTimeOf, SWAPS, type SwapKind, Trials } from './trials.js';
 
 const [KIB, MIB] = [2 ** 10, 2 ** 20];
-/** Native runs of sqlite3 and python3 take this long for each access; docs/linux.md has the method. */
+/** Native runs of sqlite3 and python3 take this long for each access; docs/containers.md has the method. */
 export const ACCESS_NS = 0.3;
 /**
  * Linux needs room that the model does not: it charges 64 pages at a time (MEMCG_CHARGE_BATCH), cannot reclaim two

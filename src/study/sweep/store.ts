@@ -1,4 +1,5 @@
-// A sweep's folder; docs/studies.md describes its files.
+// A sweep's folder holds `sweep.msgpack`, and a `KEY.job` for each result. Each is a MessagePack map of `version`, `body`
+// and the body's CRC-32 as `checksum`. The body is a map too: a `Manifest` in the first, and `key` and `report` in a job.
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
