@@ -113,11 +113,20 @@ class Replays {
 
   /** The size at which evictions end. */
   async peak(): Promise<number> {
-    const result = await this.run({ ...this.plan.jobs[0].options, policy: 'fifo', frames: 'all' });
-    if ('error' in result) throw new MmulabError(result.error);
-    const { peakFrames, pageTables, config } = result.report;
-    const hasTables = this.plan.isInBytes && this.plan.settings.system.hasCgroups;
-    return Math.max(peakFrames, 1) + (hasTables ? Math.ceil(pageTables.peakBytes / config.pageSize) : 0);
+    const { jobs, isInBytes, settings } = this.plan;
+    const runIn = async (size: Pick<Job['options'], 'frames' | 'memory'>): Promise<Report> => {
+      const result = await this.run({ ...jobs[0].options, policy: 'fifo', ...size });
+      if ('error' in result) throw new MmulabError(result.error);
+      return result.report;
+    };
+    const pages = Math.max((await runIn({ frames: 'all', memory: undefined })).peakFrames, 1);
+    if (!isInBytes || !settings.system.hasCgroups) return pages;
+    // A limit also counts page tables and the kernel's memory, which only a replay under one can tell.
+    for (let frames = 2 * pages; ; frames *= 2) {
+      const { utilization, stopped } = await runIn({ frames: undefined, memory: frames * 2 ** settings.pageBits });
+      if (utilization < 1 && stopped?.reason !== 'outOfMemory')
+        return Math.max(Math.round(utilization * frames), pages);
+    }
   }
 
   async pointsOf({ options }: Job, sizes: number[]): Promise<CurveResult['points']> {
