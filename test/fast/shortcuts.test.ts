@@ -105,13 +105,18 @@ describe('nor do they with huge pages, cores, a host or prefetching', () => {
 
 describe('a shortcut that is broken on purpose is caught', () => {
   const nothing = () => {};
+  // `canDeferHits` belongs to each loop, and not to the class.
+  function alwaysDeferring(landmarks) {
+    this.canDeferHits = () => true;
+    this.hits.useLandmarks(landmarks);
+  }
   test.each([
     ['a changed translation stays armed', HitTable, 'translationChanged', nothing, hitsProperty],
     ['stamps stay early within a block', HitTable, 'stampSkipped', nothing, hitsProperty],
     ['the rest of a block is passed over', HitTable, 'visitRestOfBlock', nothing, hitsProperty],
     ['any stamp passes for exact', HitTable, 'isExact', () => true, hitsProperty],
     ['any victim passes for idle', HitTable, 'isIdle', () => true, hitsProperty],
-    ['hits are always put off', HitLoop, 'canDeferHits', () => true, hitsProperty],
+    ['hits are always put off', HitLoop, 'useLandmarks', alwaysDeferring, hitsProperty],
     ['hits go uncounted', HitCounts, 'add', nothing, () => hitsProperty('lfu')],
     ['writes go uncounted', CompactMemory, 'countWrites', nothing, faultsProperty],
     ['the state is not handed back', CompactMemory, 'handBack', nothing, faultsProperty],
@@ -156,7 +161,9 @@ test.each([2 ** 30 - 150, 2 ** 31 - 150, 2 ** 32 - 150])('counts stay exact when
     simulation.beginBatch = (batch) => {
       if (simulation.position === 100) {
         simulation.position += jump;
+        simulation.firstTime += jump;
         simulation.totals.read += jump;
+        simulation.accessesByPid.set(0, 100 + jump);
       }
       beginBatch(batch);
     };

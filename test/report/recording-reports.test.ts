@@ -83,7 +83,7 @@ test.each([
 
 test('the terminal lists functions on request, and the page always', async () => {
   const cwd = await folderWith();
-  const { stdout } = cli('run trace.mmut --frames 2 --functions', { cwd });
+  const { stdout } = cli('run trace.mmut --frames 2 --functions --details', { cwd });
   for (const line of [
     /^Command +prog 'a b'$/m,
     /^16 KiB at 0x10000000 +new_table +3 +1 /m,

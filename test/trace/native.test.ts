@@ -175,8 +175,8 @@ test('salvage keeps exactly the whole chunks of a cut file', async () => {
 test('a later version, and two files joined by cat, are refused with the mend', async () => {
   const { bytes } = await sample();
   await expect(replay(Buffer.concat([bytes, bytes]))).rejects.toThrow(/join traces with convert/);
-  bytes[8] = 3;
-  await expect(replay(bytes)).rejects.toThrow(/version 3.*upgrade/);
+  bytes[8] = 4;
+  await expect(replay(bytes)).rejects.toThrow(/version 4.*upgrade/);
 });
 
 test('a long file, whose codes a second thread makes, counts as it does from a stream', () => {
