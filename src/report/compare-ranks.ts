@@ -127,6 +127,6 @@ export function floorTables(panel: Panel, metric: Metric, layout: Layout): Title
 export const describeFloor = ({ runs, boundOf }: Layout): string[] =>
   runs.some(({ job }) => boundOf(job))
     ? [
-        'No policy can go below the floor. The best possible time is above it by at most the bracket, which weighted-opt or a policy here has reached.',
+        'No policy can go below the floor. The best possible time lies between the floor and the cheapest run, which may be that of weighted-opt. The bracket is the gap between those two.',
       ]
     : [];

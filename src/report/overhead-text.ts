@@ -99,23 +99,19 @@ export function overheadTables({ results, baseline }: BenchResult, isInBytes = f
           ifCalled(row.calls[part], withError({ median: row.parts[part].nsPerAccess, error: row.parts[part].error })),
         ),
     ),
-    table(
-      'Work, in steps, and state',
-      ['Steps/access', 'Steps/eviction', 'Most steps/eviction', 'Steps/tick', 'Bytes/frame'],
-      (row) => {
-        const { steps, calls, counted } = row;
-        const stepCells = [
-          tidy(steps.perAccess),
-          ifCalled(calls.evictions, tidy(steps.perEviction)),
-          ifCalled(calls.evictions, formatCount(steps.worstEviction)),
-          ifCalled(calls.ticks, tidy(steps.perTick)),
-        ];
-        return [
-          ...(counted.steps ? stepCells : [NOT_COUNTED, '', '', '']),
-          counted.bytes ? tidy(row.bytesPerFrame) : NOT_COUNTED,
-        ];
-      },
-    ),
+    table('Work, in steps', ['Steps/access', 'Steps/eviction', 'Most steps/eviction', 'Steps/tick'], (row) => {
+      const { steps, calls, counted } = row;
+      const stepCells = [
+        tidy(steps.perAccess),
+        ifCalled(calls.evictions, tidy(steps.perEviction)),
+        ifCalled(calls.evictions, formatCount(steps.worstEviction)),
+        ifCalled(calls.ticks, tidy(steps.perTick)),
+      ];
+      return counted.steps ? stepCells : [NOT_COUNTED, '', '', ''];
+    }),
+    table('Memory of its own', ['Bytes/frame'], ({ counted, bytesPerFrame }) => [
+      counted.bytes ? tidy(bytesPerFrame) : NOT_COUNTED,
+    ]),
   ];
 }
 

@@ -51,6 +51,9 @@ export function sizeNotes({ answers, peak, peakBytes, baseNs, base, slowdown, tr
     `With no limit, it takes ${formatSize(peakBytes)} at its peak: ${charges.join(', ')}.`,
     `Each limit slows it by at most ${formatPercent(slowdown)} of ${formatTime(baseNs)}, which is ${source}.`,
     `Each includes a margin of ${formatSize(MARGIN.bytes)}, as Linux charges, reads and frees pages in batches, and of ${formatPercent(MARGIN.share)}, as no two runs are alike.`,
+    ...(answers.some(({ bytes }) => bytes > answers[0].bytes)
+      ? ['It needs more with swap than without, as Linux then swaps out pages that it will use again.']
+      : []),
     ...(hostBytes > 0
       ? [`zram takes ${formatSize(hostBytes)} more on the host, if it packs ${ZRAM_RATIO} pages into one.`]
       : []),

@@ -10,7 +10,11 @@ async function check(policy: string, flags: Flags): Promise<void> {
   const { checkPolicy } = await import('../../study/check-policy.js');
   const problems = await checkPolicy(policy);
   printResult(flags.json, { schema: 1, policy, problems }, () =>
-    paragraphs(problems.length > 0 ? problems : [`${policy} passes every check.`]),
+    paragraphs(
+      problems.length > 0
+        ? problems
+        : [`${policy} passes every check: its victims are resident, it repeats itself, and its \`needs\` is true.`],
+    ),
   );
   if (problems.length > 0) process.exitCode = 1;
 }
