@@ -59,7 +59,7 @@ function stateOfFrames({ kernel: { memory, frames } }: Simulation): {
 
 function breakdownOf({
   kernel: { ledger, calls },
-  accessesByPid,
+  tally: { byPid: accessesByPid },
   killed,
   tenants,
 }: Simulation): Pick<Report, 'tenants' | 'processes' | 'mappings' | 'regions'> {
@@ -112,9 +112,9 @@ export function buildReport(simulation: Simulation, trace?: Report['trace'], pri
   const settings = { ...simulation.config.settings, costs, pageTimes };
   simulation.settle();
   const { ledger, mmu, memory, swap } = simulation.kernel;
-  const { read, write, fetch, storedBytes } = simulation.totals;
+  const { read, write, fetch, storedBytes } = simulation.tally.totals;
   const config = configOf(simulation, settings);
-  const accesses = { total: sum(simulation.accessesByPid.values()), read, write, fetch };
+  const accesses = { total: sum(simulation.tally.byPid.values()), read, write, fetch };
   const { faults, writeBacks: writes } = countsOf(ledger.accounts);
   const frames = stateOfFrames(simulation);
   const [stalled, background, onUnmap] = ledger.writesByReason;
@@ -136,7 +136,7 @@ export function buildReport(simulation: Simulation, trace?: Report['trace'], pri
   };
   const bytesWritten = writes.total * config.pageSize;
   // Sizes are known only by the batch, so the sum is no good once part of a batch was left out.
-  const bytesStored = storedBytes > 0 && !simulation.stopped && simulation.skipped === 0 ? storedBytes : null;
+  const bytesStored = storedBytes > 0 && !simulation.stopped && simulation.tally.skipped === 0 ? storedBytes : null;
   const report: Report = {
     schema: 1,
     ...(trace && { trace }),
@@ -173,8 +173,8 @@ export function buildReport(simulation: Simulation, trace?: Report['trace'], pri
     },
     time: modelTime({ accesses, faults, tlb, walks }, ledger, settings),
     ...breakdownOf(simulation),
-    invalidAccesses: [...simulation.invalidAccesses],
-    skippedAccesses: simulation.skipped,
+    invalidAccesses: [...simulation.tally.firstInvalid],
+    skippedAccesses: simulation.tally.skipped,
     stopped: simulation.stopped,
   };
   return trace?.reduced ? withoutUnknowns(report) : report;

@@ -21,7 +21,6 @@ import { formatCount, formatHex } from '../support/units.js';
 import { footprintAfter, totalsOf, UNKNOWN_TOTALS } from '../trace/accesses.js';
 import type { LookAhead } from '../trace/look-ahead.js';
 import {
-  type AccessTotals,
   type Codes,
   KIND_BITS,
   KIND_MASK,
@@ -31,6 +30,7 @@ import {
   WRITE,
 } from '../trace/model.js';
 import { keptBefore, originalPlaceOf } from '../trace/original-places.js';
+import { AccessTally } from './access-tally.js';
 import { FrameMeter } from './frame-meter.js';
 import { PageIds } from './page-ids.js';
 import { PlainLoop } from './plain-loop.js';
@@ -88,11 +88,7 @@ export class Simulation {
   place = 0;
   isWarmingUp: boolean;
   footprint = 0;
-  totals: AccessTotals = { read: 0, write: 0, fetch: 0, storedBytes: 0 };
-  readonly accessesByPid = new Map<number, number>();
-  /** Accesses of killed processes. */
-  skipped = 0;
-  invalidAccesses: Report['invalidAccesses'] = [];
+  tally = new AccessTally();
   readonly killed: number[] = [];
   stopped: Report['stopped'] = null;
   tenants?: Tenants;
@@ -147,7 +143,10 @@ export class Simulation {
     );
     this.isWarmingUp = settings.window.warmup > 0;
     this.calls = this.kernel.calls;
-    this.frameMeter = new FrameMeter(this.kernel.memory.freeFrames, (time) => this.originalTimeOf(time) - this.skipped);
+    this.frameMeter = new FrameMeter(
+      this.kernel.memory.freeFrames,
+      (time) => this.originalTimeOf(time) - this.tally.skipped,
+    );
     this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs), this.frameMeter);
     this.shortcuts = shortcuts;
     const needs = config.tellsEveryHit && hearsOfHits(policy.needs) ? 'accesses' : policy.needs;
@@ -173,7 +172,7 @@ export class Simulation {
     this.offsets = undefined;
     this.batchStart = this.position;
     this.nextEvent = 0;
-    this.addTotals(batch.totals, 1);
+    this.tally.addTotals(batch.totals, 1);
   }
 
   /** Replays the batch up to a place. Returns whether any of it is left. */
@@ -220,7 +219,7 @@ export class Simulation {
 
   /** The frames in use after each counted access, added up. */
   get frameAccesses(): number {
-    return this.frameMeter.sumOver(this.position - this.skipped);
+    return this.frameMeter.sumOver(this.position - this.tally.skipped);
   }
 
   /** During an access, its number; at any other time, that of the last one done. */
@@ -311,13 +310,13 @@ export class Simulation {
       const reached = Math.min(this.positionAt(to), deadline);
       if (this.dead.has(this.calls.running)) {
         this.uncount(from, to);
-        this.skipped += reached - this.position;
+        this.tally.skipped += reached - this.position;
         [this.place, this.position] = [to, reached];
       } else {
         const [page, kind] = [codes[from] >> KIND_BITS, codes[from] & KIND_MASK];
         this.calls.scheduler?.run(this.calls.running);
         // Events and ticks may have changed the frames in use.
-        this.frameMeter.noteAfter(this.position - this.skipped);
+        this.frameMeter.noteAfter(this.position - this.tally.skipped);
         watcher?.before?.(page, kind);
         const stop = loop.run(codes, from, to, this.firstTime + from);
         watcher?.after(page, kind);
@@ -329,8 +328,7 @@ export class Simulation {
   }
 
   private advanceTo(place: number, position: number): void {
-    const { running } = this.calls;
-    this.accessesByPid.set(running, (this.accessesByPid.get(running) ?? 0) + position - this.position);
+    this.tally.addFor(this.calls.running, position - this.position);
     this.place = place | 0;
     this.position = position;
   }
@@ -338,8 +336,8 @@ export class Simulation {
   private handleInvalid(place: number): void {
     const { onInvalid } = this.config.settings;
     this.advanceTo(place + 1, this.positionAt(place) + 1);
-    if (this.invalidAccesses.length < INVALID_ACCESSES_KEPT)
-      this.invalidAccesses.push({ ...this.describeAccess(place), cause: CAUSES[this.plain.invalidCause] });
+    if (this.tally.firstInvalid.length < INVALID_ACCESSES_KEPT)
+      this.tally.firstInvalid.push({ ...this.describeAccess(place), cause: CAUSES[this.plain.invalidCause] });
     if (onInvalid === 'stop') this.stopped = { reason: 'invalid', ...this.describeAccess(place) };
     if (onInvalid !== 'kill') return;
     this.calls.exit();
@@ -380,23 +378,12 @@ export class Simulation {
     mmu.resetCounters();
     this.tenants?.resetCounters();
     for (const frame of memory.framesInUse()) frames.clearFlag(frame, CLEANED | UNUSED);
-    this.totals = { read: 0, write: 0, fetch: 0, storedBytes: 0 };
-    this.accessesByPid.clear();
-    this.invalidAccesses = [];
-    this.skipped = 0;
+    this.tally = new AccessTally();
     this.frameMeter.restart(this.position);
   }
 
-  private addTotals({ read, write, fetch, storedBytes }: AccessTotals, sign: 1 | -1): void {
-    const { totals } = this;
-    totals.read += sign * read;
-    totals.write += sign * write;
-    totals.fetch += sign * fetch;
-    totals.storedBytes += sign * storedBytes;
-  }
-
   private uncount(from: number, to: number): void {
-    this.addTotals(this.batch?.originalPlaces ? UNKNOWN_TOTALS : totalsOf(this.codes.subarray(from, to)), -1);
+    this.tally.addTotals(this.batch?.originalPlaces ? UNKNOWN_TOTALS : totalsOf(this.codes.subarray(from, to)), -1);
   }
 
   private explain(error: unknown): unknown {

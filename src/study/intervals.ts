@@ -44,11 +44,11 @@ export class IntervalCounter implements Sampler {
   }
 
   private read(): Reading {
-    const { position, accessesByPid, kernel } = this.simulation;
+    const { position, tally, kernel } = this.simulation;
     const { accounts, writesByReason } = kernel.ledger;
     const byCause = CAUSES.map((_, cause) => sum(accounts.map(({ faults }) => faults[cause])));
     const counts = {
-      accesses: sum(accessesByPid.values()),
+      accesses: sum(tally.byPid.values()),
       faults: sum(byCause.filter((_, cause) => classOf(cause) !== 'invalid')),
       ...Object.fromEntries(CAUSES.map((name, cause) => [name, byCause[cause]])),
       writeBacks: sum(writesByReason),

@@ -162,8 +162,8 @@ test.each([2 ** 30 - 150, 2 ** 31 - 150, 2 ** 32 - 150])('counts stay exact when
       if (simulation.position === 100) {
         simulation.position += jump;
         simulation.firstTime += jump;
-        simulation.totals.read += jump;
-        simulation.accessesByPid.set(0, 100 + jump);
+        simulation.tally.totals.read += jump;
+        simulation.tally.addFor(0, jump);
       }
       beginBatch(batch);
     };
