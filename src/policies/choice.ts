@@ -68,6 +68,8 @@ export function chooseBuiltIn(spec: string): PolicyChoice {
   const [name, ...items] = spec.split(':');
   const definition = policyNamed(name);
   if (definition) return chooseOptions(definition, items);
+  if (name.includes(','))
+    throw new MmulabError(`this command takes one policy, not "${spec}"; mmulab compare takes a list`);
   const names = POLICIES.map((policy) => policy.name).join(', ');
   throw new MmulabError(
     `there is no policy "${name}"; choose from ${names}, or give the path of a module, such as ./mine.mjs`,

@@ -2,7 +2,7 @@ import type { Translation, WalkedEntry } from '../inspect/translations.js';
 import type { Report } from '../machine/report.js';
 import { ratio } from '../support/arrays.js';
 import { formatHex, formatPercent, plural } from '../support/units.js';
-import { meaningOf } from './entry-words.js';
+import { flagLegend, meaningOf } from './entry-words.js';
 import { alignColumns, indent, paragraphs } from './table.js';
 import { tlbTrafficSuffix } from './translation-rows.js';
 import { CAUSE_WORDS, describeCuts, describeStop } from './words.js';
@@ -116,11 +116,16 @@ export function renderTranslations(
     );
   const { faults, tlb, accesses, faultRate } = report;
   const hits = `${plural(tlb.hits, 'TLB hit')} (${formatPercent(ratio(tlb.hits, accesses.total))})`;
+  const legend = flagLegend(
+    translations.flatMap(({ walk }) => walk),
+    report.config.arch,
+  );
   return paragraphs(
     translations.flatMap((translation) => [
       headline(translation, show),
       ...explanation(translation, report.config.arch, show),
     ]),
+    legend ? [legend] : [],
     [
       `${plural(accesses.total, 'address', 'addresses')}, ${plural(faults.total, 'fault')} (${formatPercent(faultRate)}), ${hits}${tlbTrafficSuffix(report)}`,
     ],

@@ -148,7 +148,7 @@ test("the sentence says why the victim went, and the clock's mark is a hand", as
 
 test.each(Object.entries(EXAMPLES))('the sheets of "%s" hold no answer or all, on one page', async (name, exercise) => {
   const page = await open(linkOf(exercise));
-  const answers = () => page.locator('td:not(:first-child)').allTextContents();
+  const answers = () => page.locator('.sheet > section td:not(:first-child)').allTextContents();
   const pagesOfPaper = async (format) =>
     (await page.pdf({ format })).toString('latin1').match(/\/Type \/Page\b/g).length;
   await page.getByRole('button', { name: 'Exercise sheet' }).click();
@@ -167,6 +167,9 @@ test.each(Object.entries(EXAMPLES))('the sheets of "%s" hold no answer or all, o
   await shoot(page, `exercise-${name[0]}`);
 
   await page.goBack();
+  await page.getByText("Use your browser's Back button").waitFor();
+  expect(await page.inputValue('#refs')).toBe(exercise.refs);
+  expect(await page.locator('main').innerText()).toMatch(/link is no secret.*print graded work/);
   const faults = await page.locator('#totals td:nth-child(2)').allTextContents();
   await page.getByRole('button', { name: 'Answer key' }).click();
   await page.waitForSelector('.sheet table');
@@ -174,6 +177,14 @@ test.each(Object.entries(EXAMPLES))('the sheets of "%s" hold no answer or all, o
   expect((await answers()).length).toBe(blanks.length);
   expect([await pagesOfPaper('A4'), await pagesOfPaper('Letter')]).toEqual([1, 1]);
   await shoot(page, `key-${name[0]}`);
+});
+
+test('a given page table is drawn as a table', async () => {
+  const page = await open(linkOf({ sheet: 'exercise', ...EXAMPLES['Addresses and a given table'] }));
+  expect(await page.locator('.given table').innerText()).toMatch(
+    /^Page\s+0x0\s+0x1\s+0x3\s+Frame\s+5\s+2\s+7\s+Referenced\s+0\s+0\s+0\s+Dirty\s+0\s+1\s+0$/,
+  );
+  expect(await page.locator('main').innerText()).not.toContain('0=5');
 });
 
 test('an exercise in addresses gives away no page number, in any base, and no frame', async () => {

@@ -68,6 +68,7 @@ label.part { display: block; }
 .sheet { max-width: 720px; }
 .sheet section { margin-top: 10px; break-inside: avoid; }
 .sheet table { width: 100%; }
+.given section { margin-bottom: 10px; }
 .sheet th, .sheet td { border: 1px solid #888; text-align: center; min-width: 1.6em; padding: 1px 2px; white-space: pre; }
 .sheet .text { width: 1%; text-align: left; padding: 1px 6px; }
 @page { margin: 14mm; }

@@ -1,22 +1,8 @@
 import type { Translation } from '../../../inspect/translations.js';
 import type { Settings } from '../../../machine/settings.js';
 import { formatHex, plural } from '../../../support/units.js';
-import { isTextbookLayout, meaningOf } from '../../entry-words.js';
+import { flagLegend, isTextbookLayout, meaningOf } from '../../entry-words.js';
 import { element, tableSection } from './dom.js';
-
-const BIT_WORDS = {
-  P: 'present',
-  V: 'valid',
-  RW: 'writable',
-  R: 'read',
-  W: 'write',
-  X: 'execute',
-  US: 'user',
-  U: 'user',
-  A: 'accessed',
-  AF: 'accessed',
-  D: 'dirty',
-};
 
 type BitField = [name: string, value: bigint | number, bits: number];
 
@@ -53,9 +39,8 @@ function walkOf({ walk, fault, tlb }: Translation, arch: string): HTMLElement {
       ]),
     ],
   });
-  if (isTextbookLayout(arch)) return section;
-  const known = Object.entries(BIT_WORDS).filter(([bit]) => walk.some(({ bits }) => bits.includes(bit)));
-  section.append(element('p', { className: 'note' }, known.map((pair) => pair.join(' ')).join(', ')));
+  const legend = flagLegend(walk, arch);
+  if (legend) section.append(element('p', { className: 'note' }, legend));
   return section;
 }
 

@@ -62,7 +62,12 @@ const results = element(
   element(
     'p',
     {},
-    'The exercise sheet has the question and blank tables. Print it, or share its link, which shows no answers.',
+    "The exercise sheet has the question and blank tables. Use your browser's Back button to return here for the answer key.",
+  ),
+  element(
+    'p',
+    {},
+    "The sheet's link is no secret: changing one word in it shows the key. Share it for practice, and print graded work.",
   ),
   element(
     'div',
