@@ -31,6 +31,12 @@ test.each([
   expect(row('Evicted').at(-1)).toBe(victim);
 });
 
+test('a frame that the working set gave up is used last, as the sheet says', async () => {
+  const { facts, row } = await keyOf({ policies: 'ws:window=4', frames: '5', refs: 'a b c d c b b b b e f g' });
+  expect(facts).toMatch(/lowest frame that has not been used yet[\s\S]*free longest/);
+  expect([4, 0, 3].map((frame) => row(`Frame ${frame}`).at(-1))).toEqual(['e', 'f', 'g']);
+});
+
 test('every policy has whole rules or none', async () => {
   for (const { name } of POLICIES) expect((await keyOf({ policies: name })).facts).not.toMatch(/undefined|NaN/);
   expect((await keyOf({ policies: 'fifo,lru' })).facts).not.toContain('Under');

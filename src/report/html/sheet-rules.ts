@@ -22,7 +22,8 @@ function textbookRules(
     : 'frame 0';
   const hand = `The hand starts at ${start}, moves only to find a victim, and stops just past it.`;
   const tick = `A tick comes after every ${accesses(interval)}, and clears the reference bits.`;
-  const full = 'If no frame is free, the least recently used page goes.';
+  const full =
+    'Once all frames have been used, a fault takes the one that has been free longest. If none is free, the least recently used page goes.';
   const tie = {
     oldest: 'the one that was loaded first',
     lru: 'the least recently used',

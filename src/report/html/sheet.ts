@@ -58,7 +58,7 @@ function factsOf(exercise: Exercise, solution: Solution, isGiven: boolean): stri
   const translates = isAboutTranslation(exercise);
   return [
     `${exercise.format === 'addresses' ? 'Addresses' : 'References'}: ${refs}${refs.includes(':w') ? ' (:w is a write)' : ''}`,
-    `Memory has ${plural(config.frames, 'frame')}${isGiven ? '' : ', empty at first'}. A fault takes the lowest frame that is free.`,
+    `Memory has ${plural(config.frames, 'frame')}${isGiven ? '' : ', empty at first'}. A fault takes the lowest frame that has not been used yet.`,
     // The layout is what makes a page invalid.
     translates || faults.invalid > 0 ? layoutFact(solution) : '',
     ...(translates ? [tlbFact(exercise, solution), timeFact(solution)] : []),
