@@ -60,7 +60,7 @@ export interface Index extends Survey {
   unfollowed?: string[];
 }
 
-export function blockHeader(tag: BlockTag, payload: Uint8Array): Buffer {
+export function blockHeader(tag: BlockTag, payload: Uint8Array): Uint8Array {
   const header = Buffer.alloc(BLOCK_HEADER_BYTES);
   header.write(tag, 'latin1');
   header.writeUInt32LE(payload.length, 4);
