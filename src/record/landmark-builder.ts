@@ -23,6 +23,9 @@ const [TOTALS_WORDS, LANDMARK_WORDS] = [8, 4];
 
 const noTotals = (): AccessTotals => ({ read: 0, write: 0, fetch: 0, storedBytes: 0 });
 
+/** Our own bound on the accesses of one of valgrind's blocks. */
+const MOST_IN_A_BLOCK = 1024;
+
 /** Part of a window says too little, so one that `skip` or `limit` falls in is left out or kept whole. */
 export class LandmarkBuilder {
   /** Both count the program's accesses, and not the landmarks. */
@@ -109,7 +112,9 @@ export class LandmarkBuilder {
       this.skipped += accesses;
       return false;
     }
-    this.isPastLimit = this.accesses >= this.part.limit;
+    // The tool ends a window at `skip + limit`, so the rest of the last block that was skipped comes off the limit.
+    const overshoot = Math.min(this.skipped - this.part.skip, MOST_IN_A_BLOCK);
+    this.isPastLimit = this.accesses > 0 && this.accesses + overshoot >= this.part.limit;
     if (this.isPastLimit) return false;
     if (this.count + landmarks > LIMITS.chunkAccesses) this.flush();
     this.accesses += accesses;
