@@ -75,7 +75,9 @@ async function compileInto(folder: string, valgrind: Record<string, string>, sou
     // Of two that build at once, the later finds the folder there, and whole.
     if (fs.existsSync(folder)) return;
     const reason = /^.*(?:error|undefined reference).*$/m.exec((error as { stderr?: string }).stderr ?? '')?.[0];
-    throw new NoTool(`the compiler failed: ${reason ?? messageOf(error).split('\n')[0]} (${INSTALL})`);
+    throw new NoTool(`the compiler failed: ${reason ?? messageOf(error).split('\n')[0]} (${INSTALL})`, {
+      cause: error,
+    });
   } finally {
     removeDraft();
     cancelCleanUp();

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { MmulabError } from '../support/errors.js';
 import { writeWhole } from '../support/output-file.js';
 import { buildTool, NoTool } from './build-tool.js';
@@ -11,6 +12,7 @@ export type Recorder = (typeof RECORDERS)[number];
 
 /** The tool ends a window only between blocks, and a fetch and its operand may each lie on two pages. */
 const LEAST_MIN_FRAMES = 4;
+const SIGNAL_WAIT_MS = 1000;
 
 async function toolFor(
   recorder: Recorder,
@@ -24,7 +26,9 @@ async function toolFor(
     return await buildTool(valgrind);
   } catch (error) {
     if (!(error instanceof NoTool)) throw error;
-    // Ctrl-C ends the compiler too, which is no reason to turn to lackey.
+    // Ctrl-C ends the compiler too, which is no reason to turn to lackey. Its end may be heard of before the signal.
+    if ((error.cause as { signal?: string } | undefined)?.signal === 'SIGINT')
+      await delay(SIGNAL_WAIT_MS, undefined, { signal: stop }).catch(() => {});
     if (stop.aborted) return undefined;
     if (recorder === 'tool') throw new MmulabError(`the recorder cannot be built: ${error.message}`);
     if (minFrames !== undefined)
