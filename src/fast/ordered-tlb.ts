@@ -1,5 +1,6 @@
 import type { TagCache } from '../hardware/tag-cache.js';
 import type { Tlb, TlbLevel } from '../hardware/tlb.js';
+import { NONE } from '../support/arrays.js';
 import type { Page } from '../support/ids.js';
 import { FETCH, READ } from '../trace/model.js';
 import type { CompactMemory } from './compact-memory.js';
@@ -31,6 +32,7 @@ export function quickened(tlb: Tlb, memory: CompactMemory): TlbAccess {
   if (!data || !second || !isPlainLru(data) || !isPlainLru(second)) return tlb;
   const { tags: dataTags, ways: dataWays, sets: dataSets } = data.cache;
   const { tags: secondTags, ways: secondWays, sets: secondSets } = second.cache;
+  const code = tlb.firstLevelFor(FETCH);
   return {
     access(page, kind) {
       if (kind === FETCH) return tlb.access(page, kind);
@@ -41,6 +43,15 @@ export function quickened(tlb: Tlb, memory: CompactMemory): TlbAccess {
       second.misses++;
       return false;
     },
-    invalidate: tlb.invalidate,
+    // A victim is seldom in the TLB, and `lowBytes` finds its sets without a miss in the processor's caches.
+    invalidate(page) {
+      const number = memory.lowBytes[page];
+      if (
+        second.cache.find((number & (secondSets - 1)) * secondWays, page) !== NONE ||
+        data.cache.find((number & (dataSets - 1)) * dataWays, page) !== NONE ||
+        code?.cache.mayHold(page)
+      )
+        tlb.invalidate(page);
+    },
   };
 }

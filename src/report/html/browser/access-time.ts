@@ -27,7 +27,11 @@ export function timeSection({ runs, times }: Solution, shown: PolicyRun): HTMLEl
         ...rows,
       ],
     }),
-    element('p', { className: 'note' }, 'Time = TLB + memory + (entries read × memory + faults × fault) / accesses'),
+    element(
+      'p',
+      { className: 'note' },
+      'Time = TLB + memory + (page table reads × memory + faults × fault) / accesses',
+    ),
     element(
       'p',
       {},
