@@ -15,6 +15,8 @@ function caveatsOfReduced({ trace, config, evictions, tenants }: Report): string
   if (isExact && !isDisturbed) return notes;
   if (!isExact)
     notes.push(`${name} is reduced, so the counts of ${config.policy} on this machine are close, and not exact`);
+  if (evictions > 0 && config.policy === 'linux-lru')
+    notes.push('on some programs, reducing changes the major faults of linux-lru by half; mglru stays much closer');
   if (evictions > 0 && smallestPool(config) < 2 * reduced.minFrames)
     notes.push(
       `in under ${formatCount(2 * reduced.minFrames)} frames, twice the least that ${name} is good for, its counts can be far off; make it with a smaller --min-frames`,

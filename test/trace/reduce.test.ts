@@ -132,6 +132,7 @@ describe('a reduced program', () => {
     expect(stdout).not.toMatch(/NaN| null|TLB misses/);
     expect(stderr).toMatch(/close, and not exact.*under 64 frames/s);
     expect(cli('run small.mmut --frames 32', { cwd }).stderr).toBe('');
+    expect(cli('run small.mmut --frames 64 --policy linux-lru', { cwd }).stderr).toMatch(/linux-lru by half/);
     expect(cli('compare small.mmut --frames 64 --device nvme,hdd --html all.html', { cwd }).stdout).toMatch(
       /Modelled time/,
     );
