@@ -11,7 +11,7 @@ import type { Settings } from './settings.js';
 import type { Simulation } from './simulation.js';
 import { tlbOf } from './tlb-report.js';
 
-function countsOf(accounts: Account[]): { faults: FaultCounts; writeBacks: WriteCounts } {
+export function countsOf(accounts: Account[]): { faults: FaultCounts; writeBacks: WriteCounts } {
   const byCause = CAUSES.map((_, cause) => sum(accounts.map(({ faults }) => faults[cause])));
   const inClass = (name: FaultClass): number => sum(byCause.filter((_, cause) => classOf(cause) === name));
   const [minor, major] = [inClass('minor'), inClass('major')];

@@ -1,4 +1,4 @@
-import { CAUSES, classOf } from '../kernel/ledger.js';
+import { countsOf } from '../machine/build-report.js';
 import type { Sampler, Simulation } from '../machine/simulation.js';
 import { sum } from '../support/arrays.js';
 
@@ -45,13 +45,12 @@ export class IntervalCounter implements Sampler {
 
   private read(): Reading {
     const { position, tally, kernel } = this.simulation;
-    const { accounts, writesByReason } = kernel.ledger;
-    const byCause = CAUSES.map((_, cause) => sum(accounts.map(({ faults }) => faults[cause])));
+    const { faults, writeBacks } = countsOf(kernel.ledger.accounts);
     const counts = {
       accesses: sum(tally.byPid.values()),
-      faults: sum(byCause.filter((_, cause) => classOf(cause) !== 'invalid')),
-      ...Object.fromEntries(CAUSES.map((name, cause) => [name, byCause[cause]])),
-      writeBacks: sum(writesByReason),
+      faults: faults.total,
+      ...faults.causes,
+      writeBacks: writeBacks.total,
       tlbMisses: kernel.mmu.walks,
     };
     return { position, counts, residentPages: kernel.memory.freeFrames.inUse };
