@@ -10,21 +10,21 @@ const tracksUse = ({ replacement }: TagCache): boolean => replacement === 'lru' 
 
 /** Uses the tags of a set again, in the order of their last uses. */
 function replayUses(cache: TagCache, set: number, kinds: number, hits: HitTable): void {
-  const uses = [...cache.tags.subarray(set, set + cache.ways)].map((tag) => ({
-    tag,
-    stamp: tag === NONE ? 0 : hits.lastStampOfTag(tag, kinds),
-  }));
+  const uses = Array.from({ length: cache.ways }, (_, rank) => {
+    const tag = cache.tagAt(set, rank);
+    return { tag, stamp: tag === NONE ? 0 : hits.lastStampOfTag(tag, kinds) };
+  });
   for (const { tag, stamp } of uses.sort((a, b) => a.stamp - b.stamp)) if (stamp > 0) cache.lookUp(set, tag);
 }
 
-/** The way of a full set that was used longest ago. Tags with no stamp are in order already. */
-function oldestWay({ tags, ways }: TagCache, set: number, kinds: number, hits: HitTable): number {
+/** The rank in a full set of the tag that was used longest ago. Tags with no stamp are in order already. */
+function oldestRank(cache: TagCache, set: number, kinds: number, hits: HitTable): number {
   let oldest = NONE;
   let oldestStamp = 0x7fffffff;
-  for (let way = set + ways - 1; way >= set; way--) {
-    const stamp = hits.lastStampOfTag(tags[way], kinds, oldestStamp);
+  for (let rank = cache.ways - 1; rank >= 0; rank--) {
+    const stamp = hits.lastStampOfTag(cache.tagAt(set, rank), kinds, oldestStamp);
     if (stamp >= oldestStamp) continue;
-    oldest = way;
+    oldest = rank;
     oldestStamp = stamp;
   }
   return oldest;
@@ -34,22 +34,19 @@ function oldestWay({ tags, ways }: TagCache, set: number, kinds: number, hits: H
 export function prepareForAccess(level: TlbLevel, tag: number, hits: HitTable): void {
   const cache = level.cacheFor(tag);
   if (cache === undefined || !tracksUse(cache)) return;
-  const { tags, ways } = cache;
   const set = level.setOf(cache, tag);
-  if (cache.find(set, tag) !== NONE) return;
+  if (cache.holds(set, tag)) return;
   if (cache.replacement === 'plru') {
     hits.stampSkipped();
     replayUses(cache, set, level.kinds, hits);
-  } else if (tags[set + ways - 1] !== NONE) {
-    let way = oldestWay(cache, set, level.kinds, hits);
+  } else if (cache.tagAt(set, cache.ways - 1) !== NONE) {
+    let rank = oldestRank(cache, set, level.kinds, hits);
     // Only the oldest stamp must be exact, since the others can only be later than they seem.
-    if (!hits.isExact(hits.lastStampOfTag(tags[way], level.kinds))) {
+    if (!hits.isExact(hits.lastStampOfTag(cache.tagAt(set, rank), level.kinds))) {
       hits.stampSkipped();
-      way = oldestWay(cache, set, level.kinds, hits);
+      rank = oldestRank(cache, set, level.kinds, hits);
     }
-    const victim = tags[way];
-    for (; way < set + ways - 1; way++) tags[way] = tags[way + 1];
-    tags[way] = victim;
+    cache.makeOldest(set, rank);
   }
 }
 
@@ -66,5 +63,5 @@ export function restoreOrder(tlb: Tlb, hits: HitTable): void {
   for (const { kinds, cache: small, hugeCache } of tlb.levels)
     for (const cache of new Set([small, hugeCache ?? small]))
       if (kinds !== 0 && tracksUse(cache))
-        for (let set = 0; set < cache.tags.length; set += cache.ways) replayUses(cache, set, kinds, hits);
+        for (let set = 0; set < cache.sets; set++) replayUses(cache, set, kinds, hits);
 }

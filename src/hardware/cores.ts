@@ -66,10 +66,9 @@ export class Cores {
   };
 
   /** The next access to the page, of one of `kinds`, may do more than the last did. */
-  readonly announce = (page: Page, kinds: number): void => {
-    const { listeners } = this;
-    for (let i = 0; i < listeners.length; i++) listeners[i].translationChanged(entryTagOf(this.entries, page), kinds);
-  };
+  announce(page: Page, kinds: number): void {
+    this.running.tlb.announce(entryTagOf(this.entries, page), kinds);
+  }
 
   /** Any core that has run the process may have cached the way to a table that is now free. */
   forgetTablesOf(pid: number): void {

@@ -15,8 +15,8 @@ const RANDOM_SEED = 1;
 const BUCKETS_AN_ENTRY = 8;
 
 /**
- * A set-associative store of tags, for the TLB and the walk cache. A set is known by its first way.
- * Under LRU and FIFO each set is kept in order, newest first, so that its victim is its last way.
+ * A set-associative store of tags, for the TLB and the walk cache. Under LRU and FIFO each set is a ring, in order from
+ * its newest tag to its oldest and then its empty ways. A miss only turns the ring, and moves no tag.
  */
 export class TagCache {
   readonly tags: Int32Array;
@@ -30,6 +30,8 @@ export class TagCache {
   /** How many of the tags fall in each bucket. Most searches are for a tag that is absent, and end here. */
   private readonly buckets: Uint16Array;
   private readonly bucketMask: number;
+  /** By set: the way at which its ring starts. */
+  private readonly newest: Int32Array;
   private readonly isLru: boolean;
   private readonly isOrdered: boolean;
   /** For pseudo-LRU, a tree over each set's ways, whose bits point away from the half that was used last. */
@@ -44,55 +46,62 @@ export class TagCache {
     this.replacement = replacement;
     this.sets = (entries / ways) | 0;
     this.needsHighHalf = (this.sets & (this.sets - 1)) !== 0;
+    this.newest = new Int32Array(this.sets);
     this.isLru = replacement === 'lru';
     this.isOrdered = this.isLru || replacement === 'fifo';
     this.tree = replacement === 'plru' ? new Uint8Array(entries) : undefined;
     this.random = replacement === 'random' ? new Random(RANDOM_SEED) : undefined;
   }
 
-  /** The first way of the set for a 64-bit number. */
+  /** The set for a 64-bit number. */
   setOf(high: number, low: number): number {
     const { sets } = this;
-    const set = this.needsHighHalf ? ((high >>> 0) * (TWO_TO_32 % sets) + (low >>> 0)) % sets : low & (sets - 1);
-    return (set * this.ways) | 0;
+    return this.needsHighHalf ? (((high >>> 0) * (TWO_TO_32 % sets) + (low >>> 0)) % sets) | 0 : low & (sets - 1);
   }
 
   mayHold(tag: number): boolean {
     return this.buckets[tag & this.bucketMask] !== 0;
   }
 
-  find(set: number, tag: number): number {
-    return this.mayHold(tag) ? this.search(set, tag) : NONE;
+  holds(set: number, tag: number): boolean {
+    return this.mayHold(tag) && this.rankOf(set, tag) !== NONE;
+  }
+
+  /** A rank counts along the set's ring, from 0 for the newest. An empty way has -1. */
+  tagAt(set: number, rank: number): number {
+    return this.tags[this.placeOf(set, rank)];
   }
 
   /** True on a hit. A miss brings the tag in; empty ways fill first. */
   lookUp(set: number, tag: number): boolean {
-    if (this.isLru) return this.moveToFront(set, tag);
-    const found = this.find(set, tag);
-    if (this.isOrdered) return found !== NONE || this.moveToFront(set, tag);
-    const way = found === NONE ? this.victimIn(set) : found;
-    if (found === NONE) this.noteReplacement(this.tags[way], tag);
-    this.tags[way] = tag;
-    if (this.tree)
-      for (let node = way - set + this.ways; node > 1; node >>= 1) this.tree[set + (node >> 1)] = ~node & 1;
-    return found !== NONE;
+    if (this.isOrdered && !this.mayHold(tag)) return this.replaceOldest(set, tag);
+    return this.isLru ? this.moveToFront(set, tag) : this.lookUpInPlace(set, tag);
   }
 
   /** Whether it held the tag. */
   drop(set: number, tag: number): boolean {
-    let way = this.find(set, tag);
-    if (way === NONE) return false;
-    if (this.isOrdered) for (; way < set + this.ways - 1; way++) this.tags[way] = this.tags[way + 1];
-    this.tags[way] = NONE;
+    const rank = this.rankOf(set, tag);
+    if (rank === NONE) return false;
+    this.tags[this.placeOf(set, rank)] = NONE;
     this.buckets[tag & this.bucketMask]--;
+    if (this.isOrdered) this.makeOldest(set, rank);
     return true;
   }
 
+  makeOldest(set: number, rank: number): void {
+    const tag = this.tagAt(set, rank);
+    for (let later = rank + 1; later < this.ways; later++)
+      this.tags[this.placeOf(set, later - 1)] = this.tagAt(set, later);
+    this.tags[this.placeOf(set, this.ways - 1)] = tag;
+  }
+
   dropAll(isStale: (tag: number) => boolean): void {
-    const { tags, ways } = this;
-    // Backwards, as a drop moves up the ways behind it.
-    for (let way = tags.length - 1; way >= 0; way--)
-      if (tags[way] !== NONE && isStale(tags[way])) this.drop(way - (way % ways), tags[way]);
+    for (let set = 0; set < this.sets; set++)
+      // Backwards, as a drop moves up the tags behind it.
+      for (let rank = this.ways - 1; rank >= 0; rank--) {
+        const tag = this.tagAt(set, rank);
+        if (tag !== NONE && isStale(tag)) this.drop(set, tag);
+      }
   }
 
   flush(): void {
@@ -100,24 +109,40 @@ export class TagCache {
     this.buckets.fill(0);
   }
 
-  private search(set: number, tag: number): number {
-    const { tags } = this;
-    for (let way = set, end = set + this.ways; way < end; way++) if (tags[way] === tag) return way;
+  private placeOf(set: number, rank: number): number {
+    const way = this.newest[set] + rank;
+    return set * this.ways + (way < this.ways ? way : way - this.ways);
+  }
+
+  private rankOf(set: number, tag: number): number {
+    for (let rank = 0; rank < this.ways; rank++) if (this.tagAt(set, rank) === tag) return rank;
     return NONE;
   }
 
-  noteReplacement(old: number, tag: number): void {
-    this.replaced = old;
-    this.buckets[tag & this.bucketMask]++;
-    if (old !== NONE) this.buckets[old & this.bucketMask]--;
+  private replaceOldest(set: number, tag: number): false {
+    const way = (this.newest[set] || this.ways) - 1;
+    const place = set * this.ways + way;
+    this.newest[set] = way;
+    this.noteReplacement(this.tags[place], tag);
+    this.tags[place] = tag;
+    return false;
   }
 
+  private noteReplacement(old: number, tag: number): void {
+    const { buckets, bucketMask } = this;
+    this.replaced = old;
+    buckets[tag & bucketMask]++;
+    if (old !== NONE) buckets[old & bucketMask]--;
+  }
+
+  /** One pass finds the tag, and moves the newer ones back. */
   private moveToFront(set: number, tag: number): boolean {
-    const { tags } = this;
+    const { tags, ways } = this;
+    const first = set * ways;
     let moving = tag;
-    for (let way = set, end = set + this.ways; way < end; way++) {
-      const held = tags[way];
-      tags[way] = moving;
+    for (let left = ways, way = this.newest[set]; left > 0; left--, way = way + 1 < ways ? way + 1 : 0) {
+      const held = tags[first + way];
+      tags[first + way] = moving;
       if (held === tag) return true;
       moving = held;
     }
@@ -125,12 +150,24 @@ export class TagCache {
     return false;
   }
 
+  /** For the kinds of replacement under which a hit moves no tag. */
+  private lookUpInPlace(set: number, tag: number): boolean {
+    const found = this.mayHold(tag) ? this.rankOf(set, tag) : NONE;
+    if (this.isOrdered) return found !== NONE || this.replaceOldest(set, tag);
+    const first = set * this.ways;
+    const way = found === NONE ? this.victimIn(set) : found;
+    if (found === NONE) this.noteReplacement(this.tags[first + way], tag);
+    this.tags[first + way] = tag;
+    if (this.tree) for (let node = way + this.ways; node > 1; node >>= 1) this.tree[first + (node >> 1)] = ~node & 1;
+    return found !== NONE;
+  }
+
   private victimIn(set: number): number {
-    const empty = this.search(set, NONE);
+    const empty = this.rankOf(set, NONE);
     if (empty !== NONE) return empty;
-    if (!this.tree) return set + (this.random?.below(this.ways) ?? 0);
+    if (!this.tree) return this.random?.below(this.ways) ?? 0;
     let node = 1;
-    while (node < this.ways) node = 2 * node + this.tree[set + node];
-    return set + node - this.ways;
+    while (node < this.ways) node = 2 * node + this.tree[set * this.ways + node];
+    return node - this.ways;
   }
 }

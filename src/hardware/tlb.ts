@@ -1,4 +1,5 @@
 import { NONE } from '../support/arrays.js';
+import type { Page } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { highAfterShift, lowAfterShift } from '../support/wide.js';
 import { ALL_RIGHTS, FETCH, MAY_FETCH, MAY_READ, MAY_WRITE } from '../trace/model.js';
@@ -26,8 +27,6 @@ export class TlbLevel {
   readonly hugeCache?: TagCache;
   /** The kinds of access that look here first; none for the second level. */
   readonly kinds: number;
-  /** The tag that the last miss pushed out, or -1. */
-  replaced = NONE;
 
   constructor(
     readonly spec: TlbLevelSpec,
@@ -42,22 +41,33 @@ export class TlbLevel {
     return tag < HUGE_TAG ? this.cache : this.hugeCache;
   }
 
-  /** The first way of the tag's set in its cache. */
   setOf(cache: TagCache, tag: number): number {
+    if (tag >= HUGE_TAG) return this.setOfHuge(cache, tag - HUGE_TAG);
+    return cache.setOf(cache.needsHighHalf ? this.pages.high[tag] : 0, this.pages.low[tag]);
+  }
+
+  private setOfHuge(cache: TagCache, head: Page): number {
     const { high, low } = this.pages;
-    if (tag < HUGE_TAG) return cache.setOf(cache.needsHighHalf ? high[tag] : 0, low[tag]);
-    const head = tag - HUGE_TAG;
     return cache.setOf(highAfterShift(high[head], HUGE_BITS), lowAfterShift(high[head], low[head], HUGE_BITS));
   }
 
   setNumberOf(tag: number): number {
     const cache = this.cacheFor(tag);
-    return cache ? this.setOf(cache, tag) / cache.ways : 0;
+    return cache ? this.setOf(cache, tag) : 0;
+  }
+
+  oldestBeside(page: Page): number {
+    const { cache } = this;
+    return cache.tagAt(this.setOf(cache, page), cache.ways - 1);
+  }
+
+  mayHold(tag: number): boolean {
+    return this.cacheFor(tag)?.mayHold(tag) === true;
   }
 
   holds(tag: number): boolean {
     const cache = this.cacheFor(tag);
-    return cache !== undefined && cache.find(this.setOf(cache, tag), tag) !== NONE;
+    return cache?.holds(this.setOf(cache, tag), tag) === true;
   }
 
   /** Looks the tag up, and brings it in on a miss. */
@@ -70,9 +80,7 @@ export class TlbLevel {
   /** The same, without counting. */
   fill(tag: number): boolean {
     const cache = this.cacheFor(tag);
-    if (cache?.lookUp(this.setOf(cache, tag), tag)) return true;
-    this.replaced = cache === undefined ? NONE : cache.replaced;
-    return false;
+    return cache?.lookUp(this.setOf(cache, tag), tag) === true;
   }
 
   /** Whether it held the tag. */
@@ -111,6 +119,11 @@ export class Tlb {
     return kind === FETCH ? this.forFetches : this.forData;
   }
 
+  /** Under LRU and FIFO: the tag that a miss on this small page would push out of the first level, or -1. */
+  nextToLeave(page: Page, kind: number): number {
+    return (kind === FETCH ? this.forFetches?.oldestBeside(page) : this.forData?.oldestBeside(page)) ?? NONE;
+  }
+
   /** The levels that an access asks, in order. */
   pathFor(kind: number): TlbLevel[] {
     return [this.firstLevelFor(kind), this.second].filter((level) => level !== undefined);
@@ -118,14 +131,26 @@ export class Tlb {
 
   /** True on a hit at any level. Each level that misses is filled. */
   access(tag: number, kind: number): boolean {
-    const first = this.firstLevelFor(kind);
-    if (first !== undefined) {
-      if (first.access(tag)) return true;
-      const { listeners } = this;
-      for (let i = 0; i < listeners.length && first.replaced !== NONE; i++)
-        listeners[i].translationChanged(first.replaced, first.kinds);
-    }
-    return this.second?.access(tag) ?? false;
+    return (kind === FETCH ? this.hitsAsFetch(tag) : this.hitsAsData(tag)) || this.hitsSecond(tag);
+  }
+
+  // V8 compiles each level's shape and arrays as constants if the level has a closure of its own.
+  private readonly hitsAsFetch = (tag: number): boolean =>
+    this.forFetches !== undefined && (this.forFetches.access(tag) || this.announceReplaced(this.forFetches, tag));
+  private readonly hitsAsData = (tag: number): boolean =>
+    this.forData !== undefined && (this.forData.access(tag) || this.announceReplaced(this.forData, tag));
+  private readonly hitsSecond = (tag: number): boolean => this.second?.access(tag) === true;
+
+  private announceReplaced(level: TlbLevel, incoming: number): false {
+    const replaced = level.cacheFor(incoming)?.replaced ?? NONE;
+    if (replaced !== NONE) this.announce(replaced, level.kinds);
+    return false;
+  }
+
+  /** The next access to the tag, of one of `kinds`, may do more than the last did. */
+  announce(tag: number, kinds: number): void {
+    const { listeners } = this;
+    for (let i = 0; i < listeners.length; i++) listeners[i].translationChanged(tag, kinds);
   }
 
   /** An access that faults misses every level, whatever they hold. */
@@ -134,11 +159,15 @@ export class Tlb {
   }
 
   readonly invalidate = (tag: number): void => {
+    if (this.forFetches?.mayHold(tag) || this.forData?.mayHold(tag) || this.second?.mayHold(tag)) this.drop(tag);
+  };
+
+  private drop(tag: number): void {
     const { levels } = this;
     let wasHeld = false;
     for (let i = 0; i < levels.length; i++) if (levels[i].drop(tag)) wasHeld = true;
     if (wasHeld) this.invalidations++;
-  };
+  }
 
   flush(): void {
     this.flushes++;
