@@ -188,7 +188,7 @@ export class HitLoop implements AccessLoop {
     const { reverseMap } = this.kernel.frames;
     const frame = lruPool.residentAt(lruPool.policy.leastRecent?.() ?? NONE);
     let mapper = reverseMap.first(frame);
-    while (mapper !== NONE && this.hits.isIdle(mapper)) mapper = reverseMap.after(mapper);
+    while (mapper !== NONE && this.hits.isIdle(mapper)) mapper = reverseMap.after(frame, mapper);
     return mapper === NONE;
   };
 

@@ -4,11 +4,16 @@ import type { KeyTable } from '../support/key-table.js';
 import { ALL_RIGHTS, MAY_FETCH, MAY_READ, MAY_WRITE, WRITE } from '../trace/model.js';
 import { frameBitsOf, type Geometry } from './geometry.js';
 
+// The bits of `useOf`.
+export const WAS_ACCESSED = 1;
+export const WAS_WRITTEN = 2;
+const USE_SHIFT = 5;
+
 // An entry's flags:  7 part of a huge page | 6 dirty | 5 accessed | 3 mapped | 2..0 rights
 /** The entry holds a frame, even if no rights make it valid. */
 const MAPPED = 1 << 3;
-const ACCESSED = 1 << 5;
-const DIRTY = 1 << 6;
+const ACCESSED = WAS_ACCESSED << USE_SHIFT;
+const DIRTY = WAS_WRITTEN << USE_SHIFT;
 const HUGE = 1 << 7;
 
 /** A huge page takes the place of a whole last-level table. */
@@ -50,6 +55,7 @@ export class Entries {
     return this.flags[page] & ALL_RIGHTS;
   }
 
+  /** Of a page that is mapped. */
   frameOf(page: Page): Frame {
     return this.frames[page];
   }
@@ -76,8 +82,12 @@ export class Entries {
   }
 
   clear(page: Page): void {
-    this.frames[page] = 0;
     this.flags[page] = 0;
+  }
+
+  /** The accessed and dirty bits. */
+  useOf(page: Page): number {
+    return (this.flags[this.headOf(page)] >> USE_SHIFT) & (WAS_ACCESSED | WAS_WRITTEN);
   }
 
   isAccessed(page: Page): boolean {

@@ -38,6 +38,8 @@ export interface PageTables extends Walker {
   /** What the tables take now, where they grow with the pages. */
   readonly bytes: number;
   canTranslate(page: Page): boolean;
+  /** Of tables that have levels: a number for the last one on the page's walk, or -1 until it has had one. */
+  lastTableOf?(page: Page): number;
   /** Makes the tables that the page's entry will need. */
   prepare(page: Page): void;
   /** The page's entry now holds a frame. */

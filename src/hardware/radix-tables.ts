@@ -202,7 +202,7 @@ export class RadixTables implements PageTables {
     }
   }
 
-  private lastTableOf(page: Page): number {
+  lastTableOf(page: Page): number {
     return this.lastTables[page] - 1;
   }
 

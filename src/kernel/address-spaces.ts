@@ -11,6 +11,12 @@ import { Neighbours, TABLE_ENTRIES } from './neighbours.js';
 
 const IMPLICIT_NAME = '[memory]';
 
+// A page's words lie together, as a fault reads both.
+const PAGE_WORDS = 2;
+const DATA_PAGE = 0;
+/** A mapping's id, or 0 until it has been looked up. */
+const MAPPING = 1;
+
 /** Places in a last-level table, from the first to just past the last. */
 interface Places {
   first: number;
@@ -26,9 +32,7 @@ export class AddressSpaces {
   readonly tally = { areas: 0 };
   readonly pageShift: bigint;
   readonly neighbours: Neighbours;
-  private dataPageByPage = new Int32Array(this.pages.capacity);
-  /** A mapping's id, or 0 until it has been looked up. */
-  private mappingByPage = new Int32Array(this.pages.capacity);
+  private words = new Int32Array(this.pages.capacity * PAGE_WORDS);
   private readonly mappings: Mapping[] = [];
   private readonly stores: Store[] = [];
   private keyOfDataPage = new Int32Array(0);
@@ -47,8 +51,7 @@ export class AddressSpaces {
     this.neighbours = new Neighbours(pages);
     this.pageShift = BigInt(pageBits);
     pages.onGrowth((capacity) => {
-      this.dataPageByPage = grown(this.dataPageByPage, capacity);
-      this.mappingByPage = grown(this.mappingByPage, capacity);
+      this.words = grown(this.words, capacity * PAGE_WORDS);
     });
     this.storePages.onGrowth((capacity) => {
       this.storeDataPages = grown(this.storeDataPages, capacity);
@@ -126,7 +129,7 @@ export class AddressSpaces {
   }
 
   knownMappingIdOf(page: Page): number {
-    return this.mappingByPage[page];
+    return this.words[page * PAGE_WORDS + MAPPING];
   }
 
   mappingOf(page: Page): Mapping | undefined {
@@ -134,16 +137,16 @@ export class AddressSpaces {
   }
 
   forgetMappingOf(page: Page): void {
-    this.mappingByPage[page] = 0;
+    this.words[page * PAGE_WORDS + MAPPING] = 0;
   }
 
   dataPageOf(page: Page): DataPage {
-    return this.dataPageByPage[page];
+    return this.words[page * PAGE_WORDS + DATA_PAGE];
   }
 
   /** The page must have none, or its user must have been taken off. */
   setDataPage(page: Page, dataPage: DataPage): void {
-    this.dataPageByPage[page] = dataPage;
+    this.words[page * PAGE_WORDS + DATA_PAGE] = dataPage;
     if (dataPage !== NO_DATA) this.dataPages.addUsers(dataPage, 1);
   }
 
@@ -207,7 +210,7 @@ export class AddressSpaces {
   /** The pages of a process that overlap the addresses and whose mapping is known, in address order. */
   pagesIn(pid: number, start: bigint, end: bigint): Page[] {
     const [first, last] = [start >> this.pageShift, (end - 1n) >> this.pageShift];
-    return this.neighbours.inUse(pid, first, last, (page) => this.mappingByPage[page] !== 0);
+    return this.neighbours.inUse(pid, first, last, (page) => this.knownMappingIdOf(page) !== 0);
   }
 
   /** The places in the page's table that its area covers. */
@@ -243,7 +246,7 @@ export class AddressSpaces {
   private learnMappingOf(page: Page): Mapping | undefined {
     const mapping = this.findMapping(page);
     if (!mapping) return undefined;
-    this.mappingByPage[page] = mapping.id;
+    this.words[page * PAGE_WORDS + MAPPING] = mapping.id;
     this.neighbours.note(page);
     return mapping;
   }

@@ -1,13 +1,11 @@
 import type { Frame } from '../support/ids.js';
-import { type DataPages, FILE, IMAGE, SHARED_MEMORY } from './data-pages.js';
+import { ANONYMOUS, type DataPages, FILE, IMAGE, SHARED_MEMORY } from './data-pages.js';
 import { type FrameTable, LAZY, LOCKED } from './frame-table.js';
 
 /** How many frames hold pages of each kind. */
 export class Census {
-  anonymous = 0;
-  shared = 0;
-  file = 0;
-  /** Of those: anonymous pages that are advised as free, the locked pages of files, and all that are locked. */
+  private readonly byOrigin = new Int32Array(FILE + 1);
+  /** Anonymous pages that are advised as free, the locked pages of files, and all that are locked. */
   lazy = 0;
   lockedFile = 0;
   locked = 0;
@@ -17,17 +15,22 @@ export class Census {
     private readonly dataPages: DataPages,
   ) {}
 
+  get anonymous(): number {
+    return this.byOrigin[ANONYMOUS];
+  }
+
+  get shared(): number {
+    return this.byOrigin[SHARED_MEMORY];
+  }
+
+  get file(): number {
+    return this.byOrigin[FILE] + this.byOrigin[IMAGE];
+  }
+
   count(frame: Frame, change: 1 | -1): void {
-    const { frames } = this;
-    const origin = this.dataPages.originOf(frames.dataPageOf(frame));
-    const isFile = origin === FILE || origin === IMAGE;
-    if (isFile) this.file += change;
-    else if (origin === SHARED_MEMORY) this.shared += change;
-    else this.anonymous += change;
-    if (frames.hasFlag(frame, LAZY)) this.lazy += change;
-    if (!frames.hasFlag(frame, LOCKED)) return;
-    this.locked += change;
-    if (isFile) this.lockedFile += change;
+    const origin = this.dataPages.originOf(this.frames.dataPageOf(frame));
+    this.byOrigin[origin] += change;
+    if (this.frames.hasFlag(frame, LAZY | LOCKED)) this.countFlags(frame, origin === FILE || origin === IMAGE, change);
   }
 
   /** For the flags that are counted. */
@@ -36,5 +39,12 @@ export class Census {
     this.frames.clearFlag(frame, cleared);
     this.frames.setFlag(frame, set);
     this.count(frame, 1);
+  }
+
+  private countFlags(frame: Frame, isFile: boolean, change: 1 | -1): void {
+    if (this.frames.hasFlag(frame, LAZY)) this.lazy += change;
+    if (!this.frames.hasFlag(frame, LOCKED)) return;
+    this.locked += change;
+    if (isFile) this.lockedFile += change;
   }
 }

@@ -1,4 +1,4 @@
-import { type Entries, HUGE_PAGES } from '../hardware/entries.js';
+import { type Entries, HUGE_PAGES, WAS_ACCESSED, WAS_WRITTEN } from '../hardware/entries.js';
 import type { Mmu } from '../hardware/mmu.js';
 import type { ShootdownCause } from '../hardware/shootdowns.js';
 import { NONE } from '../support/arrays.js';
@@ -6,17 +6,17 @@ import type { DataPage, Frame, Page, PoolIndex } from '../support/ids.js';
 import type { KeyTable } from '../support/key-table.js';
 import { FRAME_WORDS, ReverseMap } from './reverse-map.js';
 
-const FLAGS = 1;
-const POOL = 2;
+const FLAGS = 2;
 const POOL_INDEX = 3;
-const ACCOUNT = 4;
+const POOL = 4;
+const ACCOUNT = 5;
 /** The page that brought the data in, which names it in reports. */
-const PAGE = 5;
-const DATA_PAGE = 6;
+const PAGE = 6;
+const DATA_PAGE = 7;
 
 // These two remember the bits of entries that are gone; the entries that remain hold their own.
-export const REFERENCED = 1;
-export const DIRTY = 2;
+export const REFERENCED = WAS_ACCESSED;
+export const DIRTY = WAS_WRITTEN;
 /** Written back in the background, and not seen dirty since. */
 export const CLEANED = 4;
 /** Read ahead, and not seen used since. */
@@ -111,14 +111,13 @@ export class FrameTable {
   }
 
   unmap(frame: Frame, page: Page, cause: ShootdownCause): void {
-    this.keepBitsOf(frame, page);
+    this.setFlag(frame, this.entries.useOf(page));
     this.mmu.unmap(page, cause);
     this.reverseMap.remove(frame, page);
   }
 
   readonly unmapEverywhere = (frame: Frame): void => {
-    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.first(frame))
-      this.unmap(frame, page, 'eviction');
+    while (this.reverseMap.first(frame) !== NONE) this.unmap(frame, this.reverseMap.first(frame), 'eviction');
   };
 
   setRights(frame: Frame, page: Page, rights: number): void {
@@ -128,7 +127,7 @@ export class FrameTable {
 
   /** Leaves no entry that maps the frame more than these rights. */
   restrict(frame: Frame, rights: number): void {
-    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page))
+    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(frame, page))
       this.setRights(frame, page, this.entries.rightsOf(page) & rights);
   }
 
@@ -143,13 +142,13 @@ export class FrameTable {
 
   private wasUsed(frame: Frame): boolean {
     let page = this.reverseMap.first(frame);
-    while (page !== NONE && !this.entries.isAccessed(page)) page = this.reverseMap.after(page);
+    while (page !== NONE && !this.entries.isAccessed(page)) page = this.reverseMap.after(frame, page);
     return page !== NONE || this.hasFlag(frame, REFERENCED);
   }
 
   readonly clearReferenced = (frame: Frame): boolean => {
     let wasSet = this.hasFlag(frame, REFERENCED);
-    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page)) {
+    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(frame, page)) {
       if (!this.entries.isAccessed(page)) continue;
       wasSet = true;
       this.shareOut(frame, page, REFERENCED);
@@ -162,12 +161,12 @@ export class FrameTable {
 
   isDirty(frame: Frame): boolean {
     let page = this.reverseMap.first(frame);
-    while (page !== NONE && !this.entries.isDirty(page)) page = this.reverseMap.after(page);
+    while (page !== NONE && !this.entries.isDirty(page)) page = this.reverseMap.after(frame, page);
     return page !== NONE || this.hasFlag(frame, DIRTY);
   }
 
   clearDirty(frame: Frame): void {
-    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(page)) {
+    for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(frame, page)) {
       if (this.entries.isDirty(page)) this.shareOut(frame, page, DIRTY);
       this.mmu.clearDirty(page);
     }
@@ -178,9 +177,5 @@ export class FrameTable {
   private shareOut(frame: Frame, page: Page, flag: number): void {
     if (!this.entries.isHuge(page)) return;
     for (let index = 0; index < HUGE_PAGES; index++) this.setFlag((frame & -HUGE_PAGES) + index, flag);
-  }
-
-  private keepBitsOf(frame: Frame, page: Page): void {
-    this.setFlag(frame, (this.entries.isAccessed(page) ? REFERENCED : 0) | (this.entries.isDirty(page) ? DIRTY : 0));
   }
 }

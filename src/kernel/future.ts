@@ -30,7 +30,7 @@ export class Future {
   nextUseOf(frame: Frame): number {
     const { frames } = this;
     let nearest = frames.hasFlag(frame, UNUSED) ? this.nextUseOfPage(frames.pageOf(frame)) : Number.POSITIVE_INFINITY;
-    for (let page = frames.reverseMap.first(frame); page !== NONE; page = frames.reverseMap.after(page))
+    for (let page = frames.reverseMap.first(frame); page !== NONE; page = frames.reverseMap.after(frame, page))
       nearest = Math.min(nearest, this.nextUseOfPage(page));
     return nearest;
   }

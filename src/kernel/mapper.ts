@@ -66,7 +66,7 @@ export class Mapper {
     const { frames, spaces } = this;
     if (frame >= frames.count) return;
     let page = frames.reverseMap.first(frame);
-    while (page !== NONE && !spaces.knownMappingOf(page)?.locked) page = frames.reverseMap.after(page);
+    while (page !== NONE && !spaces.knownMappingOf(page)?.locked) page = frames.reverseMap.after(frame, page);
     if ((page !== NONE) !== frames.hasFlag(frame, LOCKED)) this.memory.reclassify(frame, page === NONE ? 0 : LOCKED);
   }
 

@@ -6,7 +6,7 @@ import type { DataPage, Frame, Page } from '../support/ids.js';
 import { Census } from './census.js';
 import type { KernelConfig } from './config.js';
 import { type DataPages, FILE, IMAGE, NO_DATA } from './data-pages.js';
-import { CLEANED, type FrameTable, LAZY, LOCKED } from './frame-table.js';
+import { CLEANED, DIRTY, type FrameTable, LAZY, LOCKED } from './frame-table.js';
 import type { Future } from './future.js';
 import { FreeFrames } from './huge/free-frames.js';
 import { type Account, BACKGROUND, type Ledger, STALLED } from './ledger.js';
@@ -37,6 +37,7 @@ export class Memory {
   private lastLoad = 0;
   private readonly standbyLimit: number;
   private readonly poolByPid?: Map<number, Pool>;
+  readonly onlyPool?: Pool;
   /** Writes that a policy asks for hold up a fault, unless it asks during a tick. */
   private writeReason = STALLED;
 
@@ -53,23 +54,24 @@ export class Memory {
     private readonly future?: Future,
     readonly overhead?: () => number,
   ) {
-    this.freeFrames = new FreeFrames(config.frames);
+    this.freeFrames = new FreeFrames(config.frames | 0);
     this.census = new Census(frames, dataPages);
     this.standbyLimit = config.standby;
     this.standby = new LinkedList(new Links(config.standby > 0 ? config.frames : 0, 1), 1);
     const sizes = config.quotas?.map(({ frames }) => frames) ?? [config.frames - config.standby];
     this.indicesAreFrames = sizes.length === 1 && config.standby === 0 && !overhead;
-    this.pools = sizes.map((size, id) => new Pool(id, size, config.isLinuxOwn));
+    this.pools = sizes.map((size, id) => new Pool(id, size | 0, config.isLinuxOwn));
+    this.onlyPool = sizes.length === 1 ? this.pools[0] : undefined;
     this.poolByPid =
       config.quotas && new Map(config.quotas.flatMap(({ pids }, id) => pids.map((pid) => [pid, this.pools[id]])));
   }
 
   poolFor(pid: number): Pool {
-    return this.poolByPid?.get(pid) ?? this.pools[0];
+    return this.onlyPool ?? this.poolByPid?.get(pid) ?? this.pools[0];
   }
 
   poolOf(frame: Frame): Pool {
-    return this.pools[this.frames.poolOf(frame)];
+    return this.onlyPool ?? this.pools[this.frames.poolOf(frame)];
   }
 
   isOnStandby(frame: Frame): boolean {
@@ -106,31 +108,31 @@ export class Memory {
   }
 
   /** Gives a data page a frame, or takes its own back from the standby list. `admit` must follow. */
-  readonly place = (
-    dataPage: DataPage,
-    page: Page,
-    account: Account,
-    time: number,
-    bytes = this.data?.copyOf(dataPage, page),
-  ): Frame => {
-    const { dataPages, frames, ledger } = this;
+  readonly place = (dataPage: DataPage, page: Page, account: Account, time: number, copied?: Uint8Array): Frame => {
+    const bytes = copied ?? this.data?.copyOf(dataPage, page);
     const pool = this.poolFor(account.pid);
-    const own = dataPages.frameOf(dataPage);
+    const own = this.dataPages.frameOf(dataPage);
     if (own !== NONE) this.standby.remove(own);
     if (pool === this.trimming) this.trim(pool, time, true);
     if (this.overhead) this.makeRoomBeside(this.overhead, pool, dataPage, time);
     else if (pool.vacant.isEmpty) this.evictOne(pool, dataPage, time);
-    if (own !== NONE) {
-      frames.clearReferenced(own);
-      frames.place(own, pool.id, pool.occupy(own));
-      return own;
-    }
-    if (dataPages.swapSlotOf(dataPage) !== NONE) ledger.everMoved.swapIn++;
-    else if (dataPages.originOf(dataPage) === FILE) ledger.everMoved.fileIn++;
+    if (own !== NONE) return this.takeBack(pool, own);
+    this.countRead(dataPage);
     const frame = this.takeFreeFrame();
     this.occupy(pool, frame, dataPage, page, account.id, bytes);
     return frame;
   };
+
+  private takeBack(pool: Pool, frame: Frame): Frame {
+    this.frames.clearReferenced(frame);
+    this.frames.place(frame, pool.id, pool.occupy(frame));
+    return frame;
+  }
+
+  private countRead(dataPage: DataPage): void {
+    if (this.dataPages.swapSlotOf(dataPage) !== NONE) this.ledger.everMoved.swapIn++;
+    else if (this.dataPages.originOf(dataPage) === FILE) this.ledger.everMoved.fileIn++;
+  }
 
   /** Puts a data page in a frame that nothing maps yet. `page` names it in reports, and may be -1. */
   loadUnmapped(dataPage: DataPage, page: Page, account: Account, flags: number, time: number): Frame {
@@ -266,24 +268,28 @@ export class Memory {
 
   readonly evict = (frame: Frame): void => {
     const { frames, ledger } = this;
-    const page = frames.pageOf(frame);
+    const isWatched = ledger.observers.length > 0;
+    const page = isWatched ? frames.pageOf(frame) : NONE;
     frames.unmapEverywhere(frame);
     this.poolOf(frame).vacate(frames.indexOf(frame));
     frames.place(frame, NONE, NONE);
-    const dropped = this.passThroughStandby(frame);
-    const needsWriting = dropped !== NONE && frames.isDirty(dropped);
-    // With swap full the replay ends here, so that the eviction is neither counted nor announced.
-    if (needsWriting) this.writeBack.demandRoomFor(dropped);
-    for (let i = 0; i < ledger.observers.length; i++)
-      ledger.observers[i].eviction?.(page, frame, frames.isDirty(frame));
+    const dropped = this.standbyLimit === 0 ? frame : this.passThroughStandby(frame);
+    // Nothing maps it, so its own flag tells.
+    const needsWriting = dropped !== NONE && frames.hasFlag(dropped, DIRTY);
+    if (isWatched) this.announceEviction(page, frame, needsWriting ? dropped : NONE);
     if (needsWriting) this.writeBack.write(dropped, STALLED);
     if (dropped !== NONE) this.release(dropped);
     ledger.evictions++;
   };
 
+  private announceEviction(page: Page, frame: Frame, written: Frame): void {
+    // With swap full the replay ends here, so that the eviction is neither counted nor announced.
+    if (written !== NONE) this.writeBack.demandRoomFor(written);
+    for (const observer of this.ledger.observers) observer.eviction?.(page, frame, this.frames.isDirty(frame));
+  }
+
   /** The frame that falls off the standby list as this one joins it, or -1. */
   private passThroughStandby(frame: Frame): Frame {
-    if (this.standbyLimit === 0) return frame;
     this.standby.push(frame);
     return this.standby.size > this.standbyLimit ? this.standby.shift() : NONE;
   }

@@ -10,6 +10,8 @@ export interface AccessLoop {
 export interface Processor extends AccessLoop {
   /** Of the access that is being served, or was last. */
   time: number;
+  /** False if it is invalid. */
+  access(code: number, time: number): boolean;
   /** An access that its entry permits. The policy is not told. */
   translate(page: Page, kind: number, time: number): void;
   /** Must follow an access that may have changed the number of frames in use, unless `fault` served it. */

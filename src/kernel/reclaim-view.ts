@@ -20,7 +20,7 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
   const clearReferences = (frame: Frame): number => {
     let isTracked = false;
     let young = 0;
-    for (let page = reverseMap.first(frame); page !== NONE; page = reverseMap.after(page)) {
+    for (let page = reverseMap.first(frame); page !== NONE; page = reverseMap.after(frame, page)) {
       if (spaces.mappingOf(page)?.pattern !== 'normal') continue;
       isTracked = true;
       if (mmu.entries.isAccessed(page)) young++;

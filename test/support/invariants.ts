@@ -57,7 +57,7 @@ export function checkInvariants({ kernel, pages }) {
     assert.ok(users.has(dataPage) || dataPages.isShared(dataPage), 'a frame holds something that is wanted');
     if (memory.isOnStandby(frame)) assert.ok(memory.standby.has(frame) && frames.reverseMap.first(frame) === -1);
     else assert.equal(memory.poolOf(frame).frameAt(frames.indexOf(frame)), frame);
-    for (let page = frames.reverseMap.first(frame); page !== -1; page = frames.reverseMap.after(page)) {
+    for (let page = frames.reverseMap.first(frame); page !== -1; page = frames.reverseMap.after(frame, page)) {
       assert.equal(entries.frameOf(page), frame);
       mapped--;
     }

@@ -121,7 +121,11 @@ export class CurvePass {
   private noteSharedUse(page: number, frame: number, depth: number): number {
     const { unmappedBelow } = this;
     const { frames } = this.simulation.kernel;
-    for (let mapper = frames.reverseMap.first(frame); mapper !== NONE; mapper = frames.reverseMap.after(mapper)) {
+    for (
+      let mapper = frames.reverseMap.first(frame);
+      mapper !== NONE;
+      mapper = frames.reverseMap.after(frame, mapper)
+    ) {
       unmappedBelow.set(mapper, Math.max(unmappedBelow.get(mapper) ?? 0, depth));
     }
     const below = unmappedBelow.get(page) ?? depth;
