@@ -4,18 +4,20 @@ import type { Kernel } from '../kernel/kernel.js';
 import type { Memory } from '../kernel/memory.js';
 import type { Pool } from '../kernel/pool.js';
 import type { AccessLoop, Processor } from '../kernel/processor.js';
-import type { Needs } from '../policies/policy.js';
+import { hearsOfHits, type Needs } from '../policies/policy.js';
 import { NONE } from '../support/arrays.js';
 import type { Page } from '../support/ids.js';
-import { ALL_RIGHTS, type Codes, FETCH, KIND_BITS, KIND_MASK, READ, WRITE } from '../trace/model.js';
+import { BLOCK } from '../trace/landmarks.js';
+import { ALL_RIGHTS, type Codes, FETCH, KIND_BITS, KIND_MASK, READ, type ReplayBatch, WRITE } from '../trace/model.js';
 import { HitCounts } from './hit-counts.js';
 import { HitTable, STRETCH } from './hit-table.js';
 import type { KernelPreloader } from './kernel-preloader.js';
+import { LandmarkLoop } from './landmark-loop.js';
 import { MANY_PAGES, PRELOAD_SPAN } from './preloader.js';
 import { prepareForAccess, prepareForEitherSize, restoreOrder } from './tlb-order.js';
 
-/** Below this share of fast hits, the hit table costs more than it saves. */
-const FAST_SHARE = 0.7;
+/** The hit table costs more than it saves once its misses are this share of what would be replayed without it. */
+const SLOW_SHARE = 0.3;
 const LONGEST_BACK_OFF = 256;
 
 /**
@@ -33,7 +35,10 @@ export class HitLoop implements AccessLoop {
   private fastKinds = 0;
   /** The only pool, if its policy is LRU and no fault loads more than one page. */
   private readonly lruPool?: Pool;
-  private fastHits = 0;
+  private readonly landmarkLoop?: LandmarkLoop;
+  /** Of the batch's accesses. */
+  private landmarkShare = 1;
+  private slowAccesses = 0;
   private weighed = 0;
   private plainAccessesLeft = 0;
   private backOff = 1;
@@ -53,18 +58,26 @@ export class HitLoop implements AccessLoop {
     this.counts = needs === 'counts' ? new HitCounts(kernel) : undefined;
     this.hits = new HitTable(pages, mmu.entries, needs === 'order' || needs === 'future' || needs === 'counts');
     mmu.cores.listeners.push({
-      translationChanged: (tag, kinds) => this.hits.translationChanged(tag, kinds),
+      translationChanged: (tag, kinds) =>
+        this.hits.inUse ? this.hits.translationChanged(tag, kinds) : this.landmarkLoop?.translationChanged(tag),
       allTranslationsChanged: () => this.hits.allTranslationsChanged(),
       beforeCoreChange: () => this.leave(),
     });
     this.tellsEachHit = needs === 'accesses';
     this.lruPool =
       needs === 'order' && pool.policy.leastRecent && !another && loadsOnePage && !memory.overhead ? pool : undefined;
+    const tellsHits = needs === 'counts' || hearsOfHits(needs);
+    const suitsLandmarks =
+      (!tellsHits || (this.lruPool !== undefined && pool.size > BLOCK)) &&
+      mmu.tlb.levels.every(({ kinds, spec }) => kinds === 0 || spec.replacement !== 'plru');
+    this.landmarkLoop = suitsLandmarks ? new LandmarkLoop(kernel, processor, preloader, tellsHits) : undefined;
   }
 
   /** Must be called for each new batch. */
-  useLandmarks(gaps: Uint8Array | undefined): void {
-    this.hits.useLandmarks(gaps);
+  beginBatch({ codes, landmarks }: ReplayBatch): void {
+    this.hits.useLandmarks(landmarks);
+    this.landmarkShare = landmarks ? landmarks.length / codes.length : 1;
+    if (landmarks) this.landmarkLoop?.useLandmarks(landmarks);
   }
 
   run(codes: Codes, from: number, to: number, time: number): number {
@@ -96,7 +109,18 @@ export class HitLoop implements AccessLoop {
     return (tlb.firstLevelFor(READ)?.kinds ?? 0) | (tlb.firstLevelFor(FETCH)?.kinds ?? 0);
   }
 
+  private usableLandmarkLoop(): LandmarkLoop | undefined {
+    const isUsable =
+      this.landmarkShare < 1 &&
+      this.fastKinds === ALL_RIGHTS &&
+      !this.mmu.huge.areEnabled &&
+      !(this.lruPool && this.memory.census.locked > 0);
+    return isUsable ? this.landmarkLoop : undefined;
+  }
+
   private runPlain(codes: Codes, from: number, to: number, time: number): number {
+    const landmarkLoop = this.usableLandmarkLoop();
+    if (landmarkLoop) return landmarkLoop.run(codes, from, to, time);
     if (this.kernel.pages.count < MANY_PAGES) return this.processor.run(codes, from, to, time);
     let at = from;
     for (let end = from; at === end && at < to; ) {
@@ -123,7 +147,7 @@ export class HitLoop implements AccessLoop {
     }
     hits.stampSkipped();
     hits.settle(this.counts ?? this.memory);
-    this.weighFastPath(fastHits, at - from);
+    this.weighFastPath(at - from - fastHits, at - from);
     return at;
   };
 
@@ -193,14 +217,14 @@ export class HitLoop implements AccessLoop {
   };
 
   /** A trace with little locality is replayed plainly, and the fast path is tried again ever more rarely. */
-  private weighFastPath(fastHits: number, accesses: number): void {
-    this.fastHits += fastHits;
+  private weighFastPath(slowAccesses: number, accesses: number): void {
+    this.slowAccesses += slowAccesses;
     this.weighed += accesses;
     if (this.weighed < STRETCH) return;
-    const pays = this.fastHits > this.weighed * FAST_SHARE;
+    const pays = this.slowAccesses < this.weighed * (this.usableLandmarkLoop() ? this.landmarkShare : 1) * SLOW_SHARE;
     this.backOff = pays ? 1 : Math.min(this.backOff * 4, LONGEST_BACK_OFF);
     this.plainAccessesLeft = pays ? 0 : this.backOff * STRETCH;
-    this.fastHits = 0;
+    this.slowAccesses = 0;
     this.weighed = 0;
   }
 }

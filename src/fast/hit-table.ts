@@ -135,7 +135,6 @@ export class HitTable {
   }
 
   translationChanged(tag: number, kinds: number): void {
-    if (!this.inUse) return;
     if (tag < HUGE_TAG) this.disarm(tag, kinds);
     else this.disarmParts(tag - HUGE_TAG, kinds);
   }

@@ -67,8 +67,9 @@ export class Shortcuts implements AccessLoop {
       isSimple(kernel, changed) ? new FaultLoop(kernel, processor, this.foresight, needs) : undefined;
   }
 
-  beginBatch({ codes, landmarks, events }: ReplayBatch): void {
-    this.hitLoop?.useLandmarks(landmarks);
+  beginBatch(batch: ReplayBatch): void {
+    const { codes, events } = batch;
+    this.hitLoop?.beginBatch(batch);
     if (!this.startFaultLoop || (codes.length === 0 && events.length === 0)) return;
     this.faultLoop = hasLocality(codes) ? undefined : this.startFaultLoop();
     this.compact = this.faultLoop?.memory;

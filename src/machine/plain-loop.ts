@@ -24,19 +24,20 @@ export class PlainLoop implements Processor {
   }
 
   readonly run = (codes: Codes, from: number, to: number, time: number): number => {
-    for (let at = from; at < to; at++) {
-      const page = codes[at] >>> KIND_BITS;
-      const kind = codes[at] & KIND_MASK;
-      const now = time + (at - from);
-      if (!this.entries.permits(page, kind)) {
-        if (!this.fault(page, kind, now)) return at;
-      } else if (this.trims) this.hitAndTrim(page, kind, now);
-      else {
-        this.translate(page, kind, now);
-        if (this.tellsHits) this.kernel.memory.touch(page, now);
-      }
-    }
+    for (let at = from; at < to; at++) if (!this.access(codes[at], time + (at - from))) return at;
     return to;
+  };
+
+  readonly access = (code: number, time: number): boolean => {
+    const page = code >>> KIND_BITS;
+    const kind = code & KIND_MASK;
+    if (!this.entries.permits(page, kind)) return this.fault(page, kind, time);
+    if (this.trims) this.hitAndTrim(page, kind, time);
+    else {
+      this.translate(page, kind, time);
+      if (this.tellsHits) this.kernel.memory.touch(page, time);
+    }
+    return true;
   };
 
   translate(page: number, kind: number, time: number): void {

@@ -3,28 +3,21 @@ import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { CompactMemory } from '../../src/fast/compact-memory.js';
 import { FaultLoop } from '../../src/fast/fault-loop.js';
+import { Foresight } from '../../src/fast/foresight.js';
 import { HitCounts } from '../../src/fast/hit-counts.js';
 import { HitLoop } from '../../src/fast/hit-loop.js';
 import { HitTable } from '../../src/fast/hit-table.js';
-import { KernelPreloader } from '../../src/fast/kernel-preloader.js';
 import { Preloader } from '../../src/fast/preloader.js';
 import { POLICIES } from '../../src/policies/index.js';
 import { Random } from '../../src/support/random.js';
 import { hugeTrace, modernMachines } from '../support/huge-traces.js';
-import { checkInvariants } from '../support/invariants.js';
+import { expectPlainCounts, fewerRuns } from '../support/shortcuts.js';
 import { machines, pageAccess, replayItems, tinyTlbs } from '../support/traces.js';
 
 const NAMES = POLICIES.map(({ name }) => name);
 const KINDS = ['read', 'read', 'read', 'write', 'fetch'];
-const fewerRuns = (share) => ({ numRuns: Math.ceil(fc.readConfigureGlobal().numRuns * share) });
 
 afterEach(() => vi.restoreAllMocks());
-
-async function expectPlainCounts(items, options, capacity) {
-  const { report, simulation } = await replayItems(items, options, { capacity });
-  expect(report).toEqual((await replayItems(items, options, { stepwise: true })).report);
-  checkInvariants(simulation);
-}
 
 /** Long enough for blocks with landmarks: a few pages at a time, which drift. */
 function localAccesses(seed, spread) {
@@ -106,7 +99,7 @@ describe('nor do they with huge pages, cores, a host or prefetching', () => {
 describe('a shortcut that is broken on purpose is caught', () => {
   const nothing = () => {};
   // `canDeferHits` belongs to each loop, and not to the class.
-  function alwaysDeferring(landmarks) {
+  function alwaysDeferring({ landmarks }) {
     this.canDeferHits = () => true;
     this.hits.useLandmarks(landmarks);
   }
@@ -116,7 +109,7 @@ describe('a shortcut that is broken on purpose is caught', () => {
     ['the rest of a block is passed over', HitTable, 'visitRestOfBlock', nothing, hitsProperty],
     ['any stamp passes for exact', HitTable, 'isExact', () => true, hitsProperty],
     ['any victim passes for idle', HitTable, 'isIdle', () => true, hitsProperty],
-    ['hits are always put off', HitLoop, 'useLandmarks', alwaysDeferring, hitsProperty],
+    ['hits are always put off', HitLoop, 'beginBatch', alwaysDeferring, hitsProperty],
     ['hits go uncounted', HitCounts, 'add', nothing, () => hitsProperty('lfu')],
     ['writes go uncounted', CompactMemory, 'countWrites', nothing, faultsProperty],
     ['the state is not handed back', CompactMemory, 'handBack', nothing, faultsProperty],
@@ -146,7 +139,7 @@ describe('preloading, which only a trace of many pages gets, changes nothing', (
   });
 
   test.each(['lru', 'clock', 'arc', 'mglru'])("%s, on the kernel's own tables", async (policy) => {
-    const preload = vi.spyOn(KernelPreloader.prototype, 'preload');
+    const preload = vi.spyOn(Foresight.prototype, 'preloadFaults');
     await expectPlainCounts(accesses, { policy, frames: 400, standby: 9 }, 25_000);
     expect(preload).toHaveBeenCalled();
   });
