@@ -10,8 +10,9 @@ export const WAS_WRITTEN = 2;
 const USE_SHIFT = 5;
 
 // An entry's flags:  7 part of a huge page | 6 dirty | 5 accessed | 3 mapped | 2..0 rights
+const MAPPED_SHIFT = 3;
 /** The entry holds a frame, even if no rights make it valid. */
-const MAPPED = 1 << 3;
+const MAPPED = 1 << MAPPED_SHIFT;
 const ACCESSED = WAS_ACCESSED << USE_SHIFT;
 const DIRTY = WAS_WRITTEN << USE_SHIFT;
 const HUGE = 1 << 7;
@@ -49,6 +50,11 @@ export class Entries {
 
   isMapped(page: Page): boolean {
     return this.hasFlag(page, MAPPED);
+  }
+
+  /** 1 or 0, for a loop that is to have no branch. */
+  mappedBitOf(page: Page): number {
+    return (this.flags[page] >> MAPPED_SHIFT) & 1;
   }
 
   rightsOf(page: Page): number {

@@ -30,6 +30,8 @@ export class AddressSpaces {
   /** Once a trace maps anything, an address outside every mapping is invalid in all of its processes. */
   readonly tenantsThatMap = new Set<number>();
   readonly tally = { areas: 0 };
+  /** Whether any mapping has been advised as random or sequential. */
+  hasPatterns = false;
   readonly pageShift: bigint;
   readonly neighbours: Neighbours;
   private words = new Int32Array(this.pages.capacity * PAGE_WORDS);
@@ -90,6 +92,7 @@ export class AddressSpaces {
   register(fields: Omit<Mapping, 'id' | 'area' | 'pattern' | 'locked'> & Partial<Mapping>): Mapping {
     const { rights, shared, implicit, store, offset, account, area = new Area(), pattern = 'normal', huge } = fields;
     const id = this.mappings.length + 1;
+    if (pattern !== 'normal') this.hasPatterns = true;
     this.mappings.push({
       id,
       rights,

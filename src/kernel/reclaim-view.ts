@@ -3,7 +3,7 @@ import { NONE, sum } from '../support/arrays.js';
 import type { Frame, Page, PoolIndex } from '../support/ids.js';
 import { larger, smaller } from '../support/wide.js';
 import { MAY_FETCH } from '../trace/model.js';
-import { TABLE_BITS } from './neighbours.js';
+import { TABLE_BITS, TABLE_ENTRIES } from './neighbours.js';
 import type { Parts } from './parts.js';
 import type { Pool } from './pool.js';
 
@@ -15,18 +15,33 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
   const { neighbours } = spaces;
   const firstMapper = (index: PoolIndex): Page =>
     pool.frameAt(index) === NONE ? NONE : reverseMap.first(pool.frameAt(index));
-  const window = { table: NONE, first: 0 };
+  const window = new Int32Array(TABLE_ENTRIES + 1);
   /** folio_referenced. */
   const clearReferences = (frame: Frame): number => {
     let isTracked = false;
     let young = 0;
     for (let page = reverseMap.first(frame); page !== NONE; page = reverseMap.after(frame, page)) {
-      if (spaces.mappingOf(page)?.pattern !== 'normal') continue;
+      if (spaces.hasPatterns && spaces.mappingOf(page)?.pattern !== 'normal') continue;
       isTracked = true;
       if (mmu.entries.isAccessed(page)) young++;
     }
     frames.clearReferenced(frame);
     return isTracked ? Math.max(young, 1) : 0;
+  };
+  /** In short loops, whose cache misses overlap. */
+  const listFrames = (table: number, start: number, end: number): void => {
+    let mapped = 0;
+    for (let place = start; place < end; place++) {
+      const page = neighbours.pageIn(table, place);
+      window[mapped] = page;
+      if (page !== NONE) mapped += mmu.entries.mappedBitOf(page);
+    }
+    for (let at = 0; at < mapped; at++) window[at] = mmu.entries.frameOf(window[at]);
+    let own = 0;
+    for (let at = 0; at < mapped; at++)
+      if (window[at] < frames.count && frames.poolOf(window[at]) === pool.id)
+        window[own++] = frames.indexOf(window[at]);
+    window[own] = NONE;
   };
   return {
     isWrite: config.isWrite,
@@ -62,14 +77,11 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
       const mapping = page === NONE ? undefined : spaces.mappingOf(page);
       if (!mapping) return 0;
       const { first, end } = spaces.areaInTable(page, mapping);
-      window.table = neighbours.tableOf(page);
-      window.first = Math.max(Math.min(neighbours.placeOf(page) - (size >> 1), end - size), first);
-      return Math.min(size, end - first);
+      const start = Math.max(Math.min(neighbours.placeOf(page) - (size >> 1), end - size), first);
+      const count = Math.min(size, end - first);
+      listFrames(neighbours.tableOf(page), start, start + count);
+      return count;
     },
-    neighbour(place) {
-      const page = neighbours.pageIn(window.table, window.first + place);
-      const frame = page !== NONE && mmu.entries.isMapped(page) ? mmu.entries.frameOf(page) : frames.count;
-      return frame < frames.count && frames.poolOf(frame) === pool.id ? frames.indexOf(frame) : NONE;
-    },
+    neighbour: (index) => window[index],
   };
 }

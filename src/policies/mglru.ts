@@ -1,5 +1,5 @@
 // A model of the multi-generational LRU in Linux 6.12's mm/vmscan.c, mm/workingset.c and mm/swap.c.
-import { NONE } from '../support/arrays.js';
+import { NONE, withRoom } from '../support/arrays.js';
 import { definePolicy, type Frames, type PageHistory, type Policy } from './policy.js';
 import { Generations } from './structures/generations.js';
 import {
@@ -41,8 +41,8 @@ class MultiGenLru implements Policy, Scanner {
   private readonly shadows: PageHistory;
   /** By shadow: the generation that it left, times eight, plus its uses. */
   private readonly tokens: Float64Array;
-  /** The tables that the next aging walks; the first walks all. Linux keeps them in a Bloom filter. */
-  private busyTables?: Set<number>;
+  /** By table: whether the next aging walks it. The first walks all. Linux keeps this in a Bloom filter. */
+  private isBusy?: Uint8Array;
 
   /** `fewest` generations are never evicted from. */
   constructor(
@@ -141,10 +141,11 @@ class MultiGenLru implements Policy, Scanner {
     let young = 1;
     for (let index = 0; index < size; index++) {
       const neighbour = kernel.neighbour(index);
-      if (neighbour === NONE || (this.flags[frame] & IS_FILE && !(this.flags[neighbour] & IS_FILE))) continue;
+      if (neighbour === NONE) break;
+      if (this.flags[frame] & IS_FILE && !(this.flags[neighbour] & IS_FILE)) continue;
       if (this.promoteIfYoung(neighbour)) young++;
     }
-    if (size > 1 && young * ENTRIES_A_LINE >= size) this.busyTables?.add(kernel.tableOf(frame));
+    if (size > 1 && young * ENTRIES_A_LINE >= size) this.noteBusy(kernel.tableOf(frame));
     return references;
   };
 
@@ -161,6 +162,12 @@ class MultiGenLru implements Policy, Scanner {
     if (frame === this.frames.count) return NONE;
     this.generations.remove(frame);
     return frame;
+  }
+
+  private noteBusy(table: number): void {
+    if (!this.isBusy) return;
+    this.isBusy = withRoom(this.isBusy, table + 1);
+    this.isBusy[table] = 1;
   }
 
   /** Follows `folio_lru_refs`. */
@@ -203,18 +210,19 @@ class MultiGenLru implements Policy, Scanner {
    * `inc_max_seq`.
    */
   private readonly age = (canSwap: boolean): void => {
-    const { generations, busyTables } = this;
+    const { generations, isBusy } = this;
     const { kernel, count } = this.frames;
-    const youngByTable = new Map<number, number>();
+    let youngByTable = new Int32Array(0);
     for (let frame = 0; frame < count; frame++) {
       if (!generations.has(frame) || !(canSwap || this.flags[frame] & IS_FILE)) continue;
       const table = kernel.tableOf(frame);
-      if (table !== NONE && (busyTables?.has(table) ?? true) && this.promoteIfYoung(frame))
-        youngByTable.set(table, (youngByTable.get(table) ?? 0) + 1);
+      if (table === NONE || (isBusy && !isBusy[table]) || !this.promoteIfYoung(frame)) continue;
+      youngByTable = withRoom(youngByTable, table + 1);
+      youngByTable[table]++;
     }
-    this.busyTables = new Set();
-    for (const [table, young] of youngByTable)
-      if (young * ENTRIES_A_LINE >= kernel.entriesInUse(table)) this.busyTables.add(table);
+    this.isBusy = Uint8Array.from(youngByTable, (young, table) =>
+      Number(young > 0 && young * ENTRIES_A_LINE >= kernel.entriesInUse(table)),
+    );
     for (const type of [FILE, ANON]) if (generations.countOf(type) === generations.most) this.foldOldest(type);
     generations.youngest++;
   };

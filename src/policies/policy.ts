@@ -110,7 +110,7 @@ export interface KernelView {
   entriesInUse(table: number): number;
   /** Opens a window of at most `size` entries around the frame's, within its mapping and table, and returns its size. */
   lookAround(frame: number, size: number): number;
-  /** The frame that an entry of that window maps, or -1. */
+  /** The frames that the window's entries map, in order, and then -1. */
   neighbour(index: number): number;
 }
 
