@@ -13,6 +13,7 @@ export interface CacheShape {
 
 const RANDOM_SEED = 1;
 const BUCKETS_AN_ENTRY = 8;
+const FEWEST_BUCKETS = 2048;
 
 /**
  * A set-associative store of tags, for the TLB and the walk cache. Under LRU and FIFO each set is a ring, in order from
@@ -40,7 +41,7 @@ export class TagCache {
 
   constructor({ entries, ways, replacement }: CacheShape) {
     this.tags = new Int32Array(entries).fill(NONE);
-    this.buckets = new Uint16Array(BUCKETS_AN_ENTRY << Math.ceil(Math.log2(entries)));
+    this.buckets = new Uint16Array(Math.max(BUCKETS_AN_ENTRY << Math.ceil(Math.log2(entries)), FEWEST_BUCKETS));
     this.bucketMask = this.buckets.length - 1;
     this.ways = ways;
     this.replacement = replacement;
@@ -115,7 +116,9 @@ export class TagCache {
   }
 
   private rankOf(set: number, tag: number): number {
-    for (let rank = 0; rank < this.ways; rank++) if (this.tagAt(set, rank) === tag) return rank;
+    const { tags, ways } = this;
+    for (let way = 0; way < ways; way++)
+      if (tags[set * ways + way] === tag) return (way + ways - this.newest[set]) % ways;
     return NONE;
   }
 

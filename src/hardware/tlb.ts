@@ -61,10 +61,6 @@ export class TlbLevel {
     return cache.tagAt(this.setOf(cache, page), cache.ways - 1);
   }
 
-  mayHold(tag: number): boolean {
-    return this.cacheFor(tag)?.mayHold(tag) === true;
-  }
-
   holds(tag: number): boolean {
     const cache = this.cacheFor(tag);
     return cache?.holds(this.setOf(cache, tag), tag) === true;
@@ -103,16 +99,20 @@ export class Tlb {
   flushes = 0;
   private readonly forFetches?: TlbLevel;
   private readonly forData?: TlbLevel;
+  private readonly accessByKind: Tlb['access'][];
 
   constructor(
     specs: TlbLevelSpec[],
-    pages: KeyTable,
+    private readonly pages: KeyTable,
     private readonly listeners: TranslationListener[] = [],
   ) {
     this.levels = specs.map((spec) => new TlbLevel(spec, pages));
     this.forFetches = this.levels.find(({ kinds }) => kinds & MAY_FETCH);
     this.forData = this.levels.find(({ kinds }) => kinds & MAY_READ);
     this.second = this.levels.find(({ kinds }) => kinds === 0);
+    const isUsual = [this.forData, this.second].every((level) => level?.cache.needsHighHalf === false);
+    const accessData = isUsual ? this.accessUsualData : this.accessAny;
+    this.accessByKind = [accessData, accessData, this.accessAny];
   }
 
   firstLevelFor(kind: number): TlbLevel | undefined {
@@ -131,26 +131,36 @@ export class Tlb {
 
   /** True on a hit at any level. Each level that misses is filled. */
   access(tag: number, kind: number): boolean {
-    return (kind === FETCH ? this.hitsAsFetch(tag) : this.hitsAsData(tag)) || this.hitsSecond(tag);
+    return this.accessByKind[kind](tag, kind);
   }
 
-  // V8 compiles each level's shape and arrays as constants if the level has a closure of its own.
-  private readonly hitsAsFetch = (tag: number): boolean =>
-    this.forFetches !== undefined && (this.forFetches.access(tag) || this.announceReplaced(this.forFetches, tag));
-  private readonly hitsAsData = (tag: number): boolean =>
-    this.forData !== undefined && (this.forData.access(tag) || this.announceReplaced(this.forData, tag));
-  private readonly hitsSecond = (tag: number): boolean => this.second?.access(tag) === true;
+  private readonly accessAny = (tag: number, kind: number): boolean => {
+    const first = this.firstLevelFor(kind);
+    if (first !== undefined) {
+      if (first.access(tag)) return true;
+      this.announce(first.cacheFor(tag)?.replaced ?? NONE, first.kinds);
+    }
+    return this.second?.access(tag) ?? false;
+  };
 
-  private announceReplaced(level: TlbLevel, incoming: number): false {
-    const replaced = level.cacheFor(incoming)?.replaced ?? NONE;
-    if (replaced !== NONE) this.announce(replaced, level.kinds);
+  /** The same for the commonest case. In a closure, V8 compiles the levels' shapes and arrays as constants. */
+  private readonly accessUsualData = (page: Page, kind: number): boolean => {
+    if (page >= HUGE_TAG) return this.accessAny(page, kind);
+    const first = this.forData as TlbLevel;
+    const second = this.second as TlbLevel;
+    const number = this.pages.low[page];
+    if (first.cache.lookUp(number & (first.cache.sets - 1), page)) return true;
+    first.misses++;
+    this.announce(first.cache.replaced, first.kinds);
+    if (second.cache.lookUp(number & (second.cache.sets - 1), page)) return true;
+    second.misses++;
     return false;
-  }
+  };
 
   /** The next access to the tag, of one of `kinds`, may do more than the last did. */
   announce(tag: number, kinds: number): void {
     const { listeners } = this;
-    for (let i = 0; i < listeners.length; i++) listeners[i].translationChanged(tag, kinds);
+    for (let i = 0; i < listeners.length && tag !== NONE; i++) listeners[i].translationChanged(tag, kinds);
   }
 
   /** An access that faults misses every level, whatever they hold. */
@@ -159,15 +169,10 @@ export class Tlb {
   }
 
   readonly invalidate = (tag: number): void => {
-    if (this.forFetches?.mayHold(tag) || this.forData?.mayHold(tag) || this.second?.mayHold(tag)) this.drop(tag);
+    let wasHeld = this.forFetches?.drop(tag);
+    if (this.forData?.drop(tag)) wasHeld = true;
+    if (this.second?.drop(tag) || wasHeld) this.invalidations++;
   };
-
-  private drop(tag: number): void {
-    const { levels } = this;
-    let wasHeld = false;
-    for (let i = 0; i < levels.length; i++) if (levels[i].drop(tag)) wasHeld = true;
-    if (wasHeld) this.invalidations++;
-  }
 
   flush(): void {
     this.flushes++;

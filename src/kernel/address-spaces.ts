@@ -23,6 +23,13 @@ interface Places {
   end: number;
 }
 
+/** It holds until the space has another version. */
+interface Answer {
+  mapping: Mapping;
+  space: RangeList;
+  version: number;
+}
+
 /** For each process its mappings, and for each virtual page its mapping and its data page. */
 export class AddressSpaces {
   readonly spaces = new Map<number, RangeList>();
@@ -41,8 +48,10 @@ export class AddressSpaces {
   private readonly files = new Map<string, Store>();
   private readonly storePages = new KeyTable('pages of files');
   private storeDataPages = new Int32Array(0);
+  /** The range that was last found. Page numbers between the two are wholly in it, however they have been rounded. */
+  private lastFound?: Answer & { after: number; before: number };
   /** By table: the last answer of `areaInTable`. */
-  private readonly areas: (Places & { mapping: Mapping; space: RangeList; version: number })[] = [];
+  private readonly areas: (Answer & Places)[] = [];
 
   constructor(
     private readonly pages: KeyTable,
@@ -257,9 +266,19 @@ export class AddressSpaces {
   private findMapping(page: Page): Mapping | undefined {
     const space = this.spaceOf(this.pages.owner[page]);
     if (space.whole) return space.whole;
+    const { high, low } = this.pages;
+    const last = this.lastFound;
+    const number = (high[page] >>> 0) * TWO_TO_32 + (low[page] >>> 0);
+    if (last?.space === space && last.version === space.version && last.after < number && number < last.before)
+      return last.mapping;
     const start = this.addressOf(page);
-    const mappings = space.overlapping(start, start + (1n << this.pageShift)).map((range) => range.mapping);
-    if (mappings.length <= 1) return mappings[0];
+    const ranges = space.overlapping(start, start + (1n << this.pageShift));
+    const mappings = ranges.map((range) => range.mapping);
+    if (ranges.length === 1) {
+      const [after, before] = [ranges[0].start, ranges[0].end].map((address) => Number(address >> this.pageShift));
+      this.lastFound = { after, before, mapping: mappings[0], space, version: space.version };
+    }
+    if (ranges.length <= 1) return mappings[0];
     // A page larger than the traced program's can span mappings. It allows what any of them allows.
     const rights = mappings.reduce((all, mapping) => all | mapping.rights, 0);
     const main = mappings.find((mapping) => mapping.rights & MAY_WRITE) ?? mappings[0];
