@@ -12,40 +12,7 @@ import type { Foresight } from './foresight.js';
 import { quickened, type TlbAccess } from './ordered-tlb.js';
 import { MANY_PAGES, PRELOAD_SPAN, Preloader } from './preloader.js';
 
-/** The options that this loop follows, or that cannot change what it does. Any other keeps a replay out of it. */
-const SUPPORTED = new Set([
-  ...[
-    'policy',
-    'frames',
-    'memory',
-    'pageSize',
-    'backing',
-    'tlb',
-    'tlbSwitch',
-    'arch',
-    'levels',
-    'addressBits',
-    'nested',
-  ],
-  ...['onInvalid', 'device', 'fileDevice', 'cost', 'warmup', 'limit', 'traceMemory'],
-  ...['format', 'columns', 'radix', 'skipBad', 'split', 'fetch', 'modify'],
-]);
-
-/** Whether all that can happen is that one process's private pages come and go. `changed` names the options that were set. */
-export function isSimple({ config, memory, mmu, data, ledger }: Kernel, changed: readonly string[]): boolean {
-  const isWatched = data !== undefined || ledger.observers.length > 0;
-  const [{ policy }] = memory.pools;
-  return (
-    changed.every((option) => SUPPORTED.has(option)) &&
-    mmu.walker.walksAreAlike &&
-    !mmu.tags.arePartial &&
-    !config.isLinuxOwn &&
-    policy.tick === undefined &&
-    !isWatched
-  );
-}
-
-/** The loop for traces with many faults. It starts on an empty, simple machine, and keeps the state in its own way. */
+/** The loop for one process without mappings that faults often. It starts on an empty, simple machine, and keeps the state in its own way. */
 export class FaultLoop {
   readonly memory: CompactMemory;
   private readonly preloader: Preloader;

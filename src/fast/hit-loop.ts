@@ -3,7 +3,7 @@ import type { Mmu } from '../hardware/mmu.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Memory } from '../kernel/memory.js';
 import type { Pool } from '../kernel/pool.js';
-import type { AccessLoop, Processor } from '../kernel/processor.js';
+import type { AccessLoop, Processor, SteppedLoop } from '../kernel/processor.js';
 import { hearsOfHits, type Needs } from '../policies/policy.js';
 import { NONE } from '../support/arrays.js';
 import type { Page } from '../support/ids.js';
@@ -46,6 +46,8 @@ export class HitLoop implements AccessLoop {
   constructor(
     private readonly kernel: Kernel,
     private readonly processor: Processor,
+    /** For stretches in which the hit table does not pay. */
+    private readonly plain: SteppedLoop,
     private readonly preloader: KernelPreloader,
     needs: Needs | 'counts',
     loadsOnePage: boolean,
@@ -70,7 +72,7 @@ export class HitLoop implements AccessLoop {
     const suitsLandmarks =
       (!tellsHits || (this.lruPool !== undefined && pool.size > BLOCK)) &&
       mmu.tlb.levels.every(({ kinds, spec }) => kinds === 0 || spec.replacement !== 'plru');
-    this.landmarkLoop = suitsLandmarks ? new LandmarkLoop(kernel, processor, preloader, tellsHits) : undefined;
+    this.landmarkLoop = suitsLandmarks ? new LandmarkLoop(kernel, plain, preloader, tellsHits) : undefined;
   }
 
   /** Must be called for each new batch. */
@@ -121,12 +123,12 @@ export class HitLoop implements AccessLoop {
   private runPlain(codes: Codes, from: number, to: number, time: number): number {
     const landmarkLoop = this.usableLandmarkLoop();
     if (landmarkLoop) return landmarkLoop.run(codes, from, to, time);
-    if (this.kernel.pages.count < MANY_PAGES) return this.processor.run(codes, from, to, time);
+    if (this.kernel.pages.count < MANY_PAGES) return this.plain.run(codes, from, to, time);
     let at = from;
     for (let end = from; at === end && at < to; ) {
       end = Math.min(to, at + PRELOAD_SPAN);
       this.preloader.preload(codes, at, end);
-      at = this.processor.run(codes, at, end, time + (at - from));
+      at = this.plain.run(codes, at, end, time + (at - from));
     }
     return at;
   }

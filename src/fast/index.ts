@@ -3,14 +3,16 @@ import type { Kernel } from '../kernel/kernel.js';
 import type { AccessLoop, Processor } from '../kernel/processor.js';
 import type { SystemDefinition } from '../kernel/system.js';
 import type { PolicyChoice } from '../policies/choice.js';
-import type { FrameBits, Needs, Policy } from '../policies/policy.js';
+import { type FrameBits, hearsOfHits, type Needs, type Policy } from '../policies/policy.js';
 import { equip } from '../policies/structures/toolkit.js';
 import { type Codes, KIND_BITS, type ReplayBatch } from '../trace/model.js';
 import type { CompactMemory } from './compact-memory.js';
-import { FaultLoop, isSimple } from './fault-loop.js';
+import { ExchangeLoop } from './exchange-loop.js';
+import { FaultLoop } from './fault-loop.js';
 import { Foresight } from './foresight.js';
 import { HitLoop } from './hit-loop.js';
 import { KernelPreloader } from './kernel-preloader.js';
+import { isSimple } from './simple-machine.js';
 
 const SAMPLE_ACCESSES = 1 << 14;
 const RECENT_PAGES = 64;
@@ -32,6 +34,9 @@ export class Shortcuts implements AccessLoop {
   private readonly foresight = new Foresight();
   private takesCounts = false;
   private hitLoop?: HitLoop;
+  private exchangeLoop?: ExchangeLoop;
+  /** An event can end that. */
+  private isSimple = (): boolean => false;
   private faultLoop?: FaultLoop;
   /** Present while the fault loop has the state, which the policy then reads there. */
   private compact?: CompactMemory;
@@ -62,9 +67,20 @@ export class Shortcuts implements AccessLoop {
     { system, changed }: { system: SystemDefinition; changed: readonly string[] },
   ): void {
     const preloader = new KernelPreloader(kernel, this.foresight, needs);
-    this.hitLoop = new HitLoop(kernel, processor, preloader, this.takesCounts ? 'counts' : needs, !system.hasPageCache);
+    this.isSimple = () => isSimple(kernel, changed);
+    if (this.isSimple() && !kernel.future) this.exchangeLoop = new ExchangeLoop(kernel, processor, hearsOfHits(needs));
+    const plain = this.exchangeLoop ?? processor;
+    this.hitLoop = new HitLoop(
+      kernel,
+      processor,
+      plain,
+      preloader,
+      this.takesCounts ? 'counts' : needs,
+      !system.hasPageCache,
+    );
+    const hasTicks = kernel.memory.pools[0].policy.tick !== undefined;
     this.startFaultLoop = () =>
-      isSimple(kernel, changed) ? new FaultLoop(kernel, processor, this.foresight, needs) : undefined;
+      this.isSimple() && !hasTicks ? new FaultLoop(kernel, processor, this.foresight, needs) : undefined;
   }
 
   beginBatch(batch: ReplayBatch): void {
@@ -80,6 +96,7 @@ export class Shortcuts implements AccessLoop {
     const at = this.faultLoop?.run(codes, from, to, time) ?? from;
     if (at === to) return to;
     this.handBack();
+    if (this.exchangeLoop) this.exchangeLoop.isOn = this.isSimple();
     return this.hitLoop?.run(codes, at, to, time + at - from) ?? at;
   }
 

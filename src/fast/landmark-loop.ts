@@ -1,6 +1,6 @@
 import type { Entries } from '../hardware/entries.js';
 import type { Kernel } from '../kernel/kernel.js';
-import type { AccessLoop, Processor } from '../kernel/processor.js';
+import type { AccessLoop, SteppedLoop } from '../kernel/processor.js';
 import { NONE } from '../support/arrays.js';
 import type { Page } from '../support/ids.js';
 import { BLOCK } from '../trace/landmarks.js';
@@ -13,7 +13,7 @@ const BUCKETS = 1 << 12;
 const bucketOf = (page: Page): number => page & (BUCKETS - 1);
 
 /**
- * The loop for a program whose few hot pages lie among many cold ones. It gives the processor only the landmarks of
+ * The loop for a program whose few hot pages lie among many cold ones. It gives the plain loop only the landmarks of
  * each block. A page is *open* between its first landmark and its last, and all that is passed over are hits on open
  * pages. Those look older than they are, so their order is put right before the TLB would push one out. If one loses
  * its translation all the same, the rest of the block is replayed whole.
@@ -37,7 +37,7 @@ export class LandmarkLoop implements AccessLoop {
 
   constructor(
     private readonly kernel: Pick<Kernel, 'mmu' | 'memory' | 'pages'>,
-    private readonly processor: Processor,
+    private readonly plain: SteppedLoop,
     private readonly preloader: KernelPreloader,
     private readonly tellsHits: boolean,
   ) {
@@ -57,15 +57,15 @@ export class LandmarkLoop implements AccessLoop {
   }
 
   run(codes: Codes, from: number, to: number, time: number): number {
-    for (let start = from; start < to; ) {
-      const end = Math.min(to, (start | (BLOCK - 1)) + 1);
+    for (let start = from | 0; start < to; ) {
+      const end = Math.min(to, (start | (BLOCK - 1)) + 1) | 0;
       // Landmarks tell nothing of a part of a block.
       const rest = end - start === BLOCK ? this.runBlock(codes, start, time + (start - from)) : start;
       if (this.wasInvalid) {
         this.wasInvalid = false;
         return rest;
       }
-      const stop = this.processor.run(codes, rest, end, time + (rest - from));
+      const stop = this.plain.run(codes, rest, end, time + (rest - from));
       if (stop < end) return stop;
       start = end;
     }
@@ -74,7 +74,7 @@ export class LandmarkLoop implements AccessLoop {
 
   /** Returns the first place that is still to be replayed. */
   private readonly runBlock = (all: Codes, start: number, time: number): number => {
-    const { places, codes, toCome, open, processor } = this;
+    const { places, codes, toCome, open } = this;
     const { mmu, pages } = this.kernel;
     const { tlb } = mmu;
     const count = this.gather(all, start);
@@ -89,7 +89,7 @@ export class LandmarkLoop implements AccessLoop {
       if (this.tellsHits && this.mayCopy(page, kind)) return this.abandon(all, start, place, time);
       next = place + 1;
       open[bucketOf(page)] = --toCome[bucketOf(page)];
-      this.wasInvalid = !processor.access(codes[index], time + (place - start));
+      this.wasInvalid = !this.plain.access(codes[index], time + (place - start));
       if (this.wasInvalid || this.isDisturbed) return this.abandon(all, start, this.wasInvalid ? place : next, time);
     }
     return start + BLOCK;
@@ -102,7 +102,7 @@ export class LandmarkLoop implements AccessLoop {
     let count = 0;
     while (landmark < start + BLOCK) {
       if (landmark >= start) places[count++] = landmark;
-      landmark = nextGap < gaps.length ? (landmark + gaps[nextGap++]) | 0 : all.length;
+      landmark = nextGap < gaps.length ? (landmark + gaps[nextGap++]) | 0 : all.length | 0;
     }
     this.nextGap = nextGap;
     this.landmark = landmark;

@@ -92,6 +92,10 @@ export class DataPages {
     return this.usersOf(dataPage);
   }
 
+  isPrivateAnonymous(dataPage: DataPage): boolean {
+    return this.words[dataPage * WORDS + USE] === ONE_USER + ANONYMOUS;
+  }
+
   /** Whether a write through a private mapping must go to a copy. */
   isShared(dataPage: DataPage): boolean {
     return this.originOf(dataPage) >= SHARED_MEMORY || this.usersOf(dataPage) > 1;

@@ -97,6 +97,10 @@ export class FrameTable {
     return (this.words[frame * FRAME_WORDS + FLAGS] & flag) !== 0;
   }
 
+  hasFlags(frame: Frame): boolean {
+    return this.words[frame * FRAME_WORDS + FLAGS] !== 0;
+  }
+
   setFlag(frame: Frame, flag: number): void {
     this.words[frame * FRAME_WORDS + FLAGS] |= flag;
   }

@@ -1,4 +1,4 @@
-// What runs accesses on a kernel. machine/plain-loop.ts is both of these; fast/ builds quicker loops on the first.
+// What runs accesses on a kernel. machine/plain-loop.ts is all of these; fast/ builds quicker loops on it.
 import type { Page } from '../support/ids.js';
 import type { Codes } from '../trace/model.js';
 
@@ -7,11 +7,14 @@ export interface AccessLoop {
   run(codes: Codes, from: number, to: number, time: number): number;
 }
 
-export interface Processor extends AccessLoop {
+export interface SteppedLoop extends AccessLoop {
+  /** Replays one access. False if it is invalid. */
+  access(code: number, time: number): boolean;
+}
+
+export interface Processor extends SteppedLoop {
   /** Of the access that is being served, or was last. */
   time: number;
-  /** False if it is invalid. */
-  access(code: number, time: number): boolean;
   /** An access that its entry permits. The policy is not told. */
   translate(page: Page, kind: number, time: number): void;
   /** Must follow an access that may have changed the number of frames in use, unless `fault` served it. */

@@ -32,21 +32,25 @@ export class WriteBack {
     if (frames.hasFlag(frame, CLEANED)) ledger.wastedWrites++;
     if (reason === BACKGROUND) frames.setFlag(frame, CLEANED);
     else frames.clearFlag(frame, CLEANED);
+    if (toFile) frames.restrict(frame, this.cleanFileRights);
+    this.count(frame, toFile, reason);
+    if (ledger.observers.length > 0) this.announce(frame, toFile, reason);
+    return true;
+  };
 
-    const account = ledger.accounts[frames.accountOf(frame)];
+  count(frame: Frame, toFile: boolean, reason: number): void {
+    const { ledger } = this;
+    const account = ledger.accounts[this.frames.accountOf(frame)];
     if (toFile) {
       account.fileWrites++;
       ledger.transfers.fileWritesByReason[reason]++;
       ledger.everMoved.fileOut++;
-      frames.restrict(frame, this.cleanFileRights);
     } else {
       account.swapWrites++;
       ledger.everMoved.swapOut++;
     }
     ledger.writesByReason[reason]++;
-    if (ledger.observers.length > 0) this.announce(frame, toFile, reason);
-    return true;
-  };
+  }
 
   /** The background cleaner: carries on round the frames, and writes up to `batch` dirty ones. */
   clean(batch: number, framesEverUsed: number): void {

@@ -1,10 +1,9 @@
 import fc from 'fast-check';
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { HitLoop } from '../../src/fast/hit-loop.js';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { LandmarkLoop } from '../../src/fast/landmark-loop.js';
 import { POLICIES } from '../../src/policies/index.js';
 import { Random } from '../../src/support/random.js';
-import { expectPlainCounts, fewerRuns } from '../support/shortcuts.js';
+import { expectPlainCounts, fewerRuns, setHitTableAside } from '../support/shortcuts.js';
 import { machines, pageAccess, tinyTlbs } from '../support/traces.js';
 
 const KINDS = ['read', 'read', 'read', 'write', 'fetch'];
@@ -45,13 +44,7 @@ const lruMachine = () =>
   );
 
 describe('with the hit table set aside', () => {
-  beforeEach(() => {
-    const { beginBatch } = HitLoop.prototype;
-    vi.spyOn(HitLoop.prototype, 'beginBatch').mockImplementation(function (batch) {
-      this.plainAccessesLeft = Number.POSITIVE_INFINITY;
-      beginBatch.call(this, batch);
-    });
-  });
+  setHitTableAside();
 
   test.each(HEAR_OF_NO_HIT.map(({ name }) => name))('landmarks alone give the counts of %s', (policy) =>
     fc.assert(smallMachine(policy), fewerRuns(0.3)),

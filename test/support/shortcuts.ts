@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { expect } from 'vitest';
+import { beforeEach, expect, vi } from 'vitest';
+import { HitLoop } from '../../src/fast/hit-loop.js';
 import { checkInvariants } from './invariants.js';
 import { replayItems } from './traces.js';
 
@@ -10,4 +11,15 @@ export async function expectPlainCounts(items, options, capacity) {
   const { report, simulation } = await replayItems(items, options, { capacity });
   expect(report).toEqual((await replayItems(items, options, { stepwise: true })).report);
   checkInvariants(simulation);
+}
+
+/** Has each test's replays go as they would after a long stretch in which the hit table did not pay. */
+export function setHitTableAside() {
+  beforeEach(() => {
+    const { beginBatch } = HitLoop.prototype;
+    vi.spyOn(HitLoop.prototype, 'beginBatch').mockImplementation(function (batch) {
+      this.plainAccessesLeft = Number.POSITIVE_INFINITY;
+      beginBatch.call(this, batch);
+    });
+  });
 }
