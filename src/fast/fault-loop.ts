@@ -41,7 +41,7 @@ export class FaultLoop {
   }
 
   /** Returns `to`, or the place of an access that it cannot serve. */
-  run(codes: Codes, from: number, to: number, time: number): number {
+  readonly run = (codes: Codes, from: number, to: number, time: number): number => {
     const preloads = this.kernel.pages.count >= MANY_PAGES;
     let at = from;
     for (let end = from; at === end && at < to; ) {
@@ -51,7 +51,7 @@ export class FaultLoop {
     }
     this.report();
     return at;
-  }
+  };
 
   private readonly runEach = (codes: Codes, from: number, to: number, time: number): number => {
     const { tlb, policy, tellsHits } = this;

@@ -57,8 +57,8 @@ export class LandmarkLoop implements AccessLoop {
   }
 
   run(codes: Codes, from: number, to: number, time: number): number {
-    for (let start = from | 0; start < to; ) {
-      const end = Math.min(to, (start | (BLOCK - 1)) + 1) | 0;
+    for (let start = from; start < to; ) {
+      const end = Math.min(to, (start | (BLOCK - 1)) + 1);
       // Landmarks tell nothing of a part of a block.
       const rest = end - start === BLOCK ? this.runBlock(codes, start, time + (start - from)) : start;
       if (this.wasInvalid) {

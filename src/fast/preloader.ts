@@ -33,14 +33,14 @@ export class Preloader {
     this.framesPerFault = needs === 'bits' ? 2 : 1;
   }
 
-  preload(codes: Codes, from: number, to: number, isFull: boolean): void {
+  readonly preload = (codes: Codes, from: number, to: number, isFull: boolean): void => {
     this.sink = this.readPages(codes, from, to);
     const hits = this.sortOut(codes, from, to);
     const faults = to - from - hits;
     if (this.movesOnHits) this.sink |= this.foresight.preloadHits(this.hitFrames, hits);
     if (faults > 0 && isFull)
       this.sink |= this.foresight.preloadFaults(this.faultPages, faults) | this.preloadVictims(faults);
-  }
+  };
 
   private readPages(codes: Codes, from: number, to: number): number {
     const { words, lowBytes } = this.memory;

@@ -305,7 +305,8 @@ export class Simulation {
     const { codes } = this;
     const loop = this.shortcuts && !watcher ? this.shortcuts : this.plain;
     while (!this.stopped && this.position < this.positionAt(end)) {
-      const [from, deadline] = [this.place, this.nextDeadline()];
+      const from = this.place | 0;
+      const deadline = this.nextDeadline();
       const to = Math.min(watcher ? from + 1 : end, this.placeAt(deadline)) | 0;
       const reached = Math.min(this.positionAt(to), deadline);
       if (this.dead.has(this.calls.running)) {

@@ -133,7 +133,7 @@ describe('preloading, which only a trace of many pages gets, changes nothing', (
   const accesses = scatteredAccesses(5, 60_000, 60_000);
 
   test.each(['lru', 'clock', 'random', 'sieve', 'arc', 'lirs', 'opt'])('%s', async (policy) => {
-    const preload = vi.spyOn(Preloader.prototype, 'preload');
+    const preload = vi.spyOn(Preloader.prototype, 'readPages');
     await expectPlainCounts(accesses, { policy, frames: 400 }, 25_000);
     expect(preload).toHaveBeenCalled();
   });
