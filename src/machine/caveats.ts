@@ -30,7 +30,7 @@ const SHORT_RUN_NS = 20e9;
 const TINY_FRAMES = 512;
 
 /** Where the real kernel's counts hang on the machine's speed, on one reclaim, or on the TLB. */
-function doubtsAbout({ config, evictions, writeBacks, readahead, time }: Report): string[] {
+function doubtsAbout({ trace, config, evictions, writeBacks, readahead, time }: Report): string[] {
   const [policy] = config.policy.split(':');
   const isClassic = policy === 'linux-lru';
   if (config.os !== 'linux' || !(isClassic || policy === 'mglru') || evictions === 0) return [];
@@ -46,7 +46,7 @@ function doubtsAbout({ config, evictions, writeBacks, readahead, time }: Report)
     );
   if (config.referenceBit === 'ideal' && config.frames < TINY_FRAMES)
     doubts.push(
-      'in so few frames, Linux can fault several times as often, as it does not see the use of pages that stay in the TLB; --reference-bit lazy models that',
+      `in so few frames, Linux can fault several times as often, as it does not see the use of pages that stay in the TLB; --reference-bit lazy models that${trace?.reduced ? ', on a trace that is not reduced' : ''}`,
     );
   return doubts;
 }

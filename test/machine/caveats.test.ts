@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { warnOfCaveats } from '../../src/machine/caveats.js';
 import { cli } from '../support/cli.js';
+import { pageAccess, replayItems } from '../support/traces.js';
 
 const warningsOf = (flags) => cli(`run demo:database --os linux ${flags}`).stderr;
 
@@ -21,4 +23,16 @@ test('in a tiny memory, it points to the lazy reference bit, which has more faul
   expect(ideal.stderr).toMatch(/stay in the TLB/);
   expect(lazy.stderr).not.toMatch(/stay in the TLB/);
   expect(JSON.parse(lazy.stdout).faults.total).toBeGreaterThan(JSON.parse(ideal.stdout).faults.total);
+});
+
+test('a reduced trace refuses that option, so there the advice says that it takes a full one', async () => {
+  const { report } = await replayItems(
+    [1, 2, 3].map((page) => pageAccess(page, 'write')),
+    { os: 'linux', policy: 'mglru', frames: 2 },
+  );
+  const warnings = [];
+  warnOfCaveats([{ ...report, trace: { name: 'short', reduced: { minFrames: 1 } } }], (warning) =>
+    warnings.push(warning),
+  );
+  expect(warnings.at(-1)).toMatch(/lazy models that, on a trace that is not reduced$/);
 });
