@@ -9,11 +9,12 @@ const SUPPORTED = new Set([
 ]);
 
 /** Whether it is the textbook's machine, with one TLB and nobody watching. `changed` names the options that were set. */
-export function isSimple({ config, mmu, data, ledger }: Kernel, changed: readonly string[]): boolean {
+export function isSimple({ config, memory, mmu, data, ledger }: Kernel, changed: readonly string[]): boolean {
   const isWatched =
     data !== undefined || ledger.observers.length > 0 || mmu.observers.length > 0 || mmu.onMiss !== undefined;
   return (
     changed.every((option) => SUPPORTED.has(option)) &&
+    memory.indicesAreFrames &&
     mmu.walker.walksAreAlike &&
     !mmu.tags.arePartial &&
     !config.isLinuxOwn &&
