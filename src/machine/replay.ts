@@ -135,7 +135,7 @@ export async function replayWorkload(
   if (settings.frames !== 'all') checkFramesOfReduced(trace, { ...settings, frames }, settings.sizeOption);
   const simulation: Simulation = new Simulation({
     settings: afterPhaseStart(trace.reduced ? { ...settings, tlbLevels: [] } : settings, survey),
-    policy: trace.reduced ? onOriginalClock(policy, (time) => simulation.originalTimeOf(time)) : policy,
+    policy: trace.reduced ? onOriginalClock(policy, (time) => simulation.batch.positionAtTime(time)) : policy,
     frames,
     quotas: settings.local && survey && quotasFor(settings.local, survey),
     footprint: survey?.footprint,

@@ -20,19 +20,11 @@ import { checkLimit, LIMITS } from '../support/limits.js';
 import { formatCount, formatHex } from '../support/units.js';
 import { footprintAfter, totalsOf, UNKNOWN_TOTALS } from '../trace/accesses.js';
 import type { LookAhead } from '../trace/look-ahead.js';
-import {
-  type Codes,
-  KIND_BITS,
-  KIND_MASK,
-  KIND_NAMES,
-  type ReplayBatch,
-  type TraceEvent,
-  WRITE,
-} from '../trace/model.js';
-import { keptBefore, originalPlaceOf } from '../trace/original-places.js';
+import { KIND_BITS, KIND_MASK, KIND_NAMES, type ReplayBatch, type TraceEvent, WRITE } from '../trace/model.js';
 import { AccessTally } from './access-tally.js';
 import { FrameMeter } from './frame-meter.js';
 import { PageIds } from './page-ids.js';
+import { PlacedBatch } from './placed-batch.js';
 import { PlainLoop } from './plain-loop.js';
 import { policyMaker } from './policy-maker.js';
 import type { AccessPlace, Report } from './report.js';
@@ -84,6 +76,7 @@ export class Simulation {
   readonly calls: SystemCalls;
   /** Accesses of the trace so far, counted or not, those that a reduced trace has dropped included. */
   position = 0;
+  batch = new PlacedBatch();
   /** The next access of the batch. */
   place = 0;
   isWarmingUp: boolean;
@@ -102,12 +95,6 @@ export class Simulation {
   private readonly shortcuts?: Shortcuts;
   private readonly dead = new Set<number>();
   private readonly tickInterval: number;
-  private batch?: ReplayBatch;
-  private codes: Codes = new Int32Array(0);
-  private offsets?: ArrayLike<number>;
-  private batchStart = 0;
-  /** The accesses of earlier batches. The loops tell time by those that the trace has. */
-  private firstTime = 0;
   private nextEvent = 0;
   /** What is left of the event that is being applied. */
   private call?: Iterator<void>;
@@ -124,7 +111,7 @@ export class Simulation {
     checkFramesFit(settings.sizeOption, settings.geometry, framesWithZeroPage);
     const frameNumbers = frameNumbersOf(frames, config.givenFrames);
     const tableFrame = frameNumbers ? tableFrameAmong(frameNumbers, settings.geometry) : framesWithZeroPage;
-    const offsetOfAccess = (): number => this.offsetAt(this.plain.time - this.firstTime);
+    const offsetOfAccess = (): number => this.batch.offsets[this.plain.time - this.batch.firstTime];
     const mmu = new Mmu(settings, this.pages, tableFrame, offsetOfAccess, frameNumbers);
     const shortcuts = config.isPlain || policy.trims ? undefined : new Shortcuts();
     const { isLinuxOwn, trims } = policy;
@@ -134,7 +121,8 @@ export class Simulation {
       return settings.costs;
     };
     // A system call's use of a page has the time of the next access.
-    const isWrite = (time: number): boolean => !this.call && (this.codes[time - this.firstTime] & KIND_MASK) === WRITE;
+    const isWrite = (time: number): boolean =>
+      !this.call && (this.batch.codes[time - this.batch.firstTime] & KIND_MASK) === WRITE;
     this.kernel = createKernel(
       { ...settings, frames, quotas, lookAhead, readOrigin, createPolicy, isLinuxOwn, trims, askCosts, isWrite },
       settings.system,
@@ -145,7 +133,7 @@ export class Simulation {
     this.calls = this.kernel.calls;
     this.frameMeter = new FrameMeter(
       this.kernel.memory.freeFrames,
-      (time) => this.originalTimeOf(time) - this.tally.skipped,
+      (time) => this.batch.positionAtTime(time) - this.tally.skipped,
     );
     this.plain = new PlainLoop(this.kernel, hearsOfHits(policy.needs), this.frameMeter);
     this.shortcuts = shortcuts;
@@ -163,21 +151,22 @@ export class Simulation {
 
   beginBatch(batch: ReplayBatch): void {
     this.ids.adopt(batch.newPages, batch.footprint);
-    this.batch = batch;
-    this.firstTime += this.place;
+    this.batch = new PlacedBatch(
+      batch,
+      this.ids.translate(batch.codes),
+      this.batch.firstTime + this.place,
+      this.position,
+    );
     this.place = 0;
-    this.codes = this.ids.translate(batch.codes);
     this.kernel.future?.cursor.beginBatch(batch.codes);
     this.shortcuts?.beginBatch(batch);
-    this.offsets = undefined;
-    this.batchStart = this.position;
     this.nextEvent = 0;
     this.tally.addTotals(batch.totals, 1);
   }
 
   /** Replays the batch up to a place. Returns whether any of it is left. */
   advance(place: number, watcher?: Watcher): boolean {
-    const { batch } = this;
+    const batch = this.batch.source;
     if (!batch) return false;
     if (watcher) this.settle();
     const { codes, events } = batch;
@@ -196,8 +185,8 @@ export class Simulation {
       if (!(error instanceof Exhausted)) throw this.explain(error);
       this.calls.endOperation();
       // The access that found no room never completed, so it is not counted.
-      const failed = this.plain.time - this.firstTime;
-      if (failed >= this.place) this.advanceTo(failed, this.positionAt(failed));
+      const failed = this.plain.time - this.batch.firstTime;
+      if (failed >= this.place) this.advanceTo(failed, this.batch.positionAt(failed));
       this.stopped = { reason: error.reason, ...this.placeOfStop() };
     }
     if (!this.stopped && end < codes.length) return true;
@@ -224,52 +213,19 @@ export class Simulation {
 
   /** During an access, its number; at any other time, that of the last one done. */
   get accessesBegun(): number {
-    return this.plain.time < this.firstTime
+    return this.plain.time < this.batch.firstTime
       ? this.position
-      : Math.max(this.originalTimeOf(this.plain.time) + 1, this.position);
-  }
-
-  /** For a time of the loops. One before this batch counts as its start. */
-  originalTimeOf(time: number): number {
-    return this.positionAt(Math.max(time - this.firstTime, 0));
-  }
-
-  /** What was replayed of the latest batch, in the machine's own ids, and the time of its first access. */
-  lastBatch(): { codes: Codes; start: number } {
-    return { codes: this.codes.subarray(0, this.place), start: this.batchStart };
-  }
-
-  currentBatch(): { codes: Codes; start: number } {
-    return { codes: this.codes, start: this.batchStart };
-  }
-
-  /** How many accesses of the trace come before a place in the current batch. */
-  positionAt(place: number): number {
-    return this.batchStart + (this.batch ? originalPlaceOf(this.batch, place) : 0);
-  }
-
-  currentOffsets(): ArrayLike<number> {
-    this.offsets ??= this.batch?.details().offsets ?? [];
-    return this.offsets;
-  }
-
-  /** The first place in the current batch that is not before a position. */
-  placeAt(position: number): number {
-    return this.batch ? keptBefore(this.batch, position - this.batchStart) : 0;
+      : Math.max(this.batch.positionAtTime(this.plain.time) + 1, this.position);
   }
 
   /** For a position within the current batch. */
   addressAt(position: number): bigint {
-    const place = this.placeAt(position);
-    return this.kernel.spaces.addressOf(this.codes[place] >> KIND_BITS) + BigInt(this.offsetAt(place));
-  }
-
-  private offsetAt(place: number): number {
-    return this.currentOffsets()[place];
+    const place = this.batch.placeAt(position);
+    return this.kernel.spaces.addressOf(this.batch.codes[place] >> KIND_BITS) + BigInt(this.batch.offsets[place]);
   }
 
   private describeAccess(place: number): AccessPlace {
-    const [code, position] = [this.codes[place], this.positionAt(place)];
+    const [code, position] = [this.batch.codes[place], this.batch.positionAt(place)];
     const address = formatHex(this.addressAt(position));
     return {
       access: position + 1,
@@ -281,8 +237,8 @@ export class Simulation {
 
   /** A system call that finds no room is blamed on the access after it, or else on the one before, if the batch has any. */
   private placeOfStop(): AccessPlace {
-    if (this.codes.length > 0) return this.describeAccess(Math.min(this.place, this.codes.length - 1));
-    const event = this.batch?.events[this.nextEvent].event;
+    if (this.batch.codes.length > 0) return this.describeAccess(Math.min(this.place, this.batch.codes.length - 1));
+    const event = this.batch.source?.events[this.nextEvent].event;
     const address = formatHex(event && 'start' in event ? event.start : 0);
     return { access: this.position + 1, pid: this.calls.running, kind: 'write', address };
   }
@@ -296,19 +252,20 @@ export class Simulation {
       this.tenants.add(event);
     }
     if (event.type === 'switch' || event.type === 'tenant' || !dead.has(calls.running)) {
-      yield* calls.apply(event, this.firstTime + this.place);
+      yield* calls.apply(event, this.batch.firstTime + this.place);
     } else if (event.type === 'fork') dead.add(event.pid);
     else if (event.type === 'exit') dead.delete(calls.running);
   }
 
   private runUntil(end: number, watcher?: Watcher): void {
-    const { codes } = this;
+    const { batch } = this;
+    const { codes } = batch;
     const loop = this.shortcuts && !watcher ? this.shortcuts : this.plain;
-    while (!this.stopped && this.position < this.positionAt(end)) {
+    while (!this.stopped && this.position < batch.positionAt(end)) {
       const from = this.place | 0;
       const deadline = this.nextDeadline();
-      const to = Math.min(watcher ? from + 1 : end, this.placeAt(deadline)) | 0;
-      const reached = Math.min(this.positionAt(to), deadline);
+      const to = Math.min(watcher ? from + 1 : end, batch.placeAt(deadline)) | 0;
+      const reached = Math.min(batch.positionAt(to), deadline);
       if (this.dead.has(this.calls.running)) {
         this.uncount(from, to);
         this.tally.skipped += reached - this.position;
@@ -319,7 +276,7 @@ export class Simulation {
         // Events and ticks may have changed the frames in use.
         this.frameMeter.noteAfter(this.position - this.tally.skipped);
         watcher?.before?.(page, kind);
-        const stop = loop.run(codes, from, to, this.firstTime + from);
+        const stop = loop.run(codes, from, to, batch.firstTime + from);
         watcher?.after(page, kind);
         if (stop < to) this.handleInvalid(stop);
         else this.advanceTo(to, reached);
@@ -336,7 +293,7 @@ export class Simulation {
 
   private handleInvalid(place: number): void {
     const { onInvalid } = this.config.settings;
-    this.advanceTo(place + 1, this.positionAt(place) + 1);
+    this.advanceTo(place + 1, this.batch.positionAt(place) + 1);
     if (this.tally.firstInvalid.length < INVALID_ACCESSES_KEPT)
       this.tally.firstInvalid.push({ ...this.describeAccess(place), cause: CAUSES[this.plain.invalidCause] });
     if (onInvalid === 'stop') this.stopped = { reason: 'invalid', ...this.describeAccess(place) };
@@ -384,7 +341,10 @@ export class Simulation {
   }
 
   private uncount(from: number, to: number): void {
-    this.tally.addTotals(this.batch?.originalPlaces ? UNKNOWN_TOTALS : totalsOf(this.codes.subarray(from, to)), -1);
+    this.tally.addTotals(
+      this.batch.source?.originalPlaces ? UNKNOWN_TOTALS : totalsOf(this.batch.codes.subarray(from, to)),
+      -1,
+    );
   }
 
   private explain(error: unknown): unknown {

@@ -68,13 +68,13 @@ export class Timeline {
   /** To be called after each batch. */
   noteBatch(): void {
     const { simulation } = this;
-    const { codes } = simulation.lastBatch();
+    const codes = simulation.batch.codes.subarray(0, simulation.place);
     this.widenFor(simulation.position - 1);
     const masks = withRoom(this.masks, this.simulation.pages.count * MASK_WORDS);
     this.masks = masks;
     for (let at = 0; at < codes.length; ) {
-      const bin = Math.floor(simulation.positionAt(at) / this.width);
-      const end = Math.min(codes.length, simulation.placeAt((bin + 1) * this.width));
+      const bin = Math.floor(simulation.batch.positionAt(at) / this.width);
+      const end = Math.min(codes.length, simulation.batch.placeAt((bin + 1) * this.width));
       for (; at < end; at++) masks[(codes[at] >> KIND_BITS) * MASK_WORDS + (bin >> 5)] |= 1 << bin;
     }
   }

@@ -154,7 +154,7 @@ test.each([2 ** 30 - 150, 2 ** 31 - 150, 2 ** 32 - 150])('counts stay exact when
     simulation.beginBatch = (batch) => {
       if (simulation.position === 100) {
         simulation.position += jump;
-        simulation.firstTime += jump;
+        simulation.batch.firstTime += jump;
         simulation.tally.totals.read += jump;
         simulation.tally.addFor(0, jump);
       }

@@ -65,11 +65,10 @@ export class Threads {
   followUntil(end: number): void {
     if (end <= this.followed) return;
     const { simulation } = this;
-    const { codes } = simulation.currentBatch();
-    const offsets = simulation.currentOffsets();
+    const { codes, offsets } = simulation.batch;
     const thread = this.process().running;
     let page = NONE;
-    for (let at = simulation.placeAt(this.followed), to = simulation.placeAt(end); at < to; at++) {
+    for (let at = simulation.batch.placeAt(this.followed), to = simulation.batch.placeAt(end); at < to; at++) {
       const code = codes[at];
       const offset = offsets[at];
       if ((code & KIND_MASK) !== FETCH) {
