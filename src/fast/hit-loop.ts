@@ -17,7 +17,9 @@ import { MANY_PAGES, PRELOAD_SPAN } from './preloader.js';
 import { prepareForAccess, prepareForEitherSize, restoreOrder } from './tlb-order.js';
 
 /** The hit table costs more than it saves once its misses are this share of what would be replayed without it. */
-const SLOW_SHARE = 0.3;
+const MISS_SHARE = 0.3;
+/** Beside the hit table nothing is preloaded, so an eviction loses as much as so many more misses. */
+const EVICTION_WEIGHT = 2;
 const LONGEST_BACK_OFF = 256;
 
 /**
@@ -36,9 +38,8 @@ export class HitLoop implements AccessLoop {
   /** The only pool, if its policy is LRU and no fault loads more than one page. */
   private readonly lruPool?: Pool;
   private readonly landmarkLoop?: LandmarkLoop;
-  /** Of the batch's accesses. */
-  private landmarkShare = 1;
-  private slowAccesses = 0;
+  private hasLandmarks = false;
+  private misses = 0;
   private weighed = 0;
   private plainAccessesLeft = 0;
   private backOff = 1;
@@ -78,8 +79,8 @@ export class HitLoop implements AccessLoop {
   /** Must be called for each new batch. */
   beginBatch({ codes, landmarks }: ReplayBatch): void {
     this.hits.useLandmarks(landmarks);
-    this.landmarkShare = landmarks ? landmarks.length / codes.length : 1;
-    if (landmarks) this.landmarkLoop?.useLandmarks(landmarks);
+    this.hasLandmarks = landmarks !== undefined && landmarks.length > 0;
+    if (landmarks?.length) this.landmarkLoop?.useLandmarks(landmarks, codes.length);
   }
 
   run(codes: Codes, from: number, to: number, time: number): number {
@@ -113,7 +114,7 @@ export class HitLoop implements AccessLoop {
 
   private usableLandmarkLoop(): LandmarkLoop | undefined {
     const isUsable =
-      this.landmarkShare < 1 &&
+      this.hasLandmarks &&
       this.fastKinds === ALL_RIGHTS &&
       !this.mmu.huge.areEnabled &&
       !(this.lruPool && this.memory.census.locked > 0);
@@ -138,6 +139,7 @@ export class HitLoop implements AccessLoop {
     hits.begin(codes, from, time);
     let at = from;
     let fastHits = 0;
+    const { evictions } = this.kernel.ledger;
     for (; at < to; at++) {
       const stop = hits.run(to);
       fastHits += stop - at;
@@ -149,7 +151,7 @@ export class HitLoop implements AccessLoop {
     }
     hits.stampSkipped();
     hits.settle(this.counts ?? this.memory);
-    this.weighFastPath(at - from - fastHits, at - from);
+    this.weighFastPath(at - from - fastHits + EVICTION_WEIGHT * (this.kernel.ledger.evictions - evictions), at - from);
     return at;
   };
 
@@ -219,14 +221,14 @@ export class HitLoop implements AccessLoop {
   };
 
   /** A trace with little locality is replayed plainly, and the fast path is tried again ever more rarely. */
-  private weighFastPath(slowAccesses: number, accesses: number): void {
-    this.slowAccesses += slowAccesses;
+  private weighFastPath(misses: number, accesses: number): void {
+    this.misses += misses;
     this.weighed += accesses;
     if (this.weighed < STRETCH) return;
-    const pays = this.slowAccesses < this.weighed * (this.usableLandmarkLoop() ? this.landmarkShare : 1) * SLOW_SHARE;
+    const pays = this.misses < this.weighed * (this.usableLandmarkLoop()?.share ?? 1) * MISS_SHARE;
     this.backOff = pays ? 1 : Math.min(this.backOff * 4, LONGEST_BACK_OFF);
     this.plainAccessesLeft = pays ? 0 : this.backOff * STRETCH;
-    this.slowAccesses = 0;
+    this.misses = 0;
     this.weighed = 0;
   }
 }

@@ -25,11 +25,14 @@ export class LandmarkLoop implements AccessLoop {
   private nextGap = 0;
   private landmark = -1;
   /** The landmarks of the block. */
+  private count = 0;
   private readonly places = new Int32Array(BLOCK);
   private readonly codes = new Int32Array(BLOCK);
   /** By bucket: its landmarks that are still to come, and the same once the first has come. */
   private readonly toCome = new Uint16Array(BUCKETS);
   private readonly open = new Uint16Array(BUCKETS);
+  private given = 0;
+  private replayed = 0;
   private isDisturbed = false;
   private wasInvalid = false;
   private readonly entries: Entries;
@@ -45,8 +48,16 @@ export class LandmarkLoop implements AccessLoop {
     this.hasTlb = kernel.mmu.tlb.levels.length > 0;
   }
 
-  /** Must be called for each new batch. */
-  useLandmarks(gaps: Uint8Array): void {
+  /** Of its accesses, the share that it can be expected to replay. */
+  get share(): number {
+    return this.replayed / this.given;
+  }
+
+  /** Must be called for each batch that has landmarks. */
+  useLandmarks(gaps: Uint8Array, accesses: number): void {
+    // What it has seen fades, so that it gets another try.
+    this.given = this.given / 2 + BLOCK;
+    this.replayed = this.replayed / 2 + (BLOCK * gaps.length) / accesses;
     this.gaps = gaps;
     this.nextGap = 0;
     this.landmark = -1;
@@ -65,6 +76,8 @@ export class LandmarkLoop implements AccessLoop {
         this.wasInvalid = false;
         return rest;
       }
+      this.given += end - start;
+      this.replayed += rest < end ? end - start : this.count;
       const stop = this.plain.run(codes, rest, end, time + (rest - from));
       if (stop < end) return stop;
       start = end;
@@ -77,7 +90,8 @@ export class LandmarkLoop implements AccessLoop {
     const { places, codes, toCome, open } = this;
     const { mmu, pages } = this.kernel;
     const { tlb } = mmu;
-    const count = this.gather(all, start);
+    this.gather(all, start);
+    const { count } = this;
     if (pages.count >= MANY_PAGES) this.preloader.preload(codes, 0, count);
     this.isDisturbed = false;
     for (let index = 0, next = start; index < count; index++) {
@@ -95,8 +109,7 @@ export class LandmarkLoop implements AccessLoop {
     return start + BLOCK;
   };
 
-  /** Lists the block's landmarks, and returns their number. */
-  private readonly gather = (all: Codes, start: number): number => {
+  private readonly gather = (all: Codes, start: number): void => {
     const { places, codes, toCome, gaps } = this;
     let { nextGap, landmark } = this;
     let count = 0;
@@ -108,7 +121,7 @@ export class LandmarkLoop implements AccessLoop {
     this.landmark = landmark;
     for (let index = 0; index < count; index++) codes[index] = all[places[index]];
     for (let index = 0; index < count; index++) toCome[bucketOf(codes[index] >>> KIND_BITS)]++;
-    return count;
+    this.count = count;
   };
 
   private isOpen(page: Page): boolean {
