@@ -28,6 +28,7 @@ export class LandmarkLoop implements AccessLoop {
   private count = 0;
   private readonly places = new Int32Array(BLOCK);
   private readonly codes = new Int32Array(BLOCK);
+  private readonly coldCodes = new Int32Array(BLOCK);
   /** By bucket: its landmarks that are still to come, and the same once the first has come. */
   private readonly toCome = new Uint16Array(BUCKETS);
   private readonly open = new Uint16Array(BUCKETS);
@@ -92,7 +93,7 @@ export class LandmarkLoop implements AccessLoop {
     const { tlb } = mmu;
     this.gather(all, start);
     const { count } = this;
-    if (pages.count >= MANY_PAGES) this.preloader.preload(codes, 0, count);
+    if (pages.count >= MANY_PAGES) this.preloadCold();
     this.isDisturbed = false;
     for (let index = 0, next = start; index < count; index++) {
       const place = places[index];
@@ -124,6 +125,17 @@ export class LandmarkLoop implements AccessLoop {
     this.count = count;
   };
 
+  /** A page with several landmarks is hot, and in the processor's cache already. */
+  private preloadCold(): void {
+    const { codes, coldCodes, toCome } = this;
+    let cold = 0;
+    for (let index = 0; index < this.count; index++) {
+      coldCodes[cold] = codes[index];
+      cold += (toCome[bucketOf(codes[index] >>> KIND_BITS)] - 2) >>> 31;
+    }
+    this.preloader.preload(coldCodes, 0, cold);
+  }
+
   private isOpen(page: Page): boolean {
     return page !== NONE && this.open[bucketOf(page)] !== 0;
   }
@@ -135,9 +147,11 @@ export class LandmarkLoop implements AccessLoop {
 
   private restoreTlbOrder(all: Codes, start: number, end: number, kind: number): void {
     const level = this.kernel.mmu.tlb.firstLevelFor(kind);
-    for (let at = start; level && at < end; at++) {
+    for (let at = start, last = NONE; level && at < end; at++) {
       const page = all[at] >>> KIND_BITS;
-      if (level.kinds & (1 << (all[at] & KIND_MASK)) && level.holds(page)) level.fill(page);
+      if (page === last || !(level.kinds & (1 << (all[at] & KIND_MASK)))) continue;
+      if (level.holds(page)) level.fill(page);
+      last = page;
     }
   }
 

@@ -76,6 +76,7 @@ export class TagCache {
   /** True on a hit. A miss brings the tag in; empty ways fill first. */
   lookUp(set: number, tag: number): boolean {
     if (this.isOrdered && !this.mayHold(tag)) return this.replaceOldest(set, tag);
+    if (this.tags[set * this.ways + this.newest[set]] === tag && this.isOrdered) return true;
     return this.isLru ? this.moveToFront(set, tag) : this.lookUpInPlace(set, tag);
   }
 
