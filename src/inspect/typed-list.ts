@@ -50,6 +50,6 @@ export function machineFor(
   const givenFrames = given && framesOf(given, settings);
   const simulation = new Simulation({ settings, frames, givenFrames, policy, lookAhead, isPlain: true });
   // Taking every page up front keeps the machine's ids equal to those of the look-ahead.
-  simulation.ids.adopt(list.batch.newPages, list.batch.footprint);
+  simulation.ids.adopt(list.batch);
   return simulation;
 }

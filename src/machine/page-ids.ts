@@ -1,7 +1,7 @@
 import { withRoom } from '../support/arrays.js';
-import { type KeyColumns, type KeyTable, sliceKeys } from '../support/key-table.js';
+import { type KeyTable, sliceKeys } from '../support/key-table.js';
 import { unlistedPage } from '../trace/map-codes.js';
-import { type Codes, KIND_BITS, KIND_MASK } from '../trace/model.js';
+import { type Codes, KIND_BITS, KIND_MASK, type NewPages } from '../trace/model.js';
 
 function renumber(codes: Codes, ownIds: Int32Array, into: Int32Array): void {
   for (let at = 0; at < codes.length; at++) {
@@ -22,8 +22,8 @@ export class PageIds {
 
   constructor(private readonly pages: KeyTable) {}
 
-  /** `end` is the trace's id after the last of `keys`. Those adopted before are passed over. */
-  adopt(keys: KeyColumns, end: number): void {
+  /** Those that were adopted before are passed over. */
+  adopt({ newPages: keys, footprint: end }: NewPages): void {
     if (end <= this.adopted) return;
     const { pages } = this;
     const fresh = sliceKeys(keys, keys.low.length - (end - this.adopted), keys.low.length);

@@ -146,8 +146,9 @@ export async function replayWorkload(
     isPlain: hooks.isPlain,
     givenFrames: hooks.givenFrames,
   });
-  // Taking every page up front keeps the machine's ids equal to those of the look-ahead.
-  if (lookAhead) for (const [keys, end] of allPagesOf(lookAhead)) simulation.ids.adopt(keys, end);
+  // The look-ahead goes by the trace's ids, so for OPT they must stay the machine's.
+  for await (const pages of lookAhead ? allPagesOf(lookAhead) : (workload.pagesAhead ?? []))
+    simulation.ids.adopt(pages);
   const watcher = watchingFrom(survey?.phaseStart, simulation, hooks.attach?.(simulation));
   if (watcher && trace.reduced) throw needsFullTrace(trace.name, 'its accesses cannot be shown one by one');
   const pacer = new Pacer();

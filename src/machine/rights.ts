@@ -10,7 +10,7 @@ export function followRights(unit: Unit): Rights {
   const settings = resolveSettings({ tlb: 'none' });
   const { ids, calls, kernel } = new Simulation({ settings, frames: 1, policy: chooseBuiltIn('fifo'), isPlain: true });
   return {
-    adopt: ({ newPages, footprint }) => ids.adopt(newPages, footprint),
+    adopt: (batch) => ids.adopt(batch),
     apply(event) {
       const scaled = { ...event };
       if (unit === 'page') scaleToBytes(scaled, kernel.spaces.pageShift);

@@ -150,7 +150,7 @@ export class Simulation {
   }
 
   beginBatch(batch: ReplayBatch): void {
-    this.ids.adopt(batch.newPages, batch.footprint);
+    this.ids.adopt(batch);
     this.batch = new PlacedBatch(
       batch,
       this.ids.translate(batch.codes),

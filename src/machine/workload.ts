@@ -1,11 +1,10 @@
 import { statSync } from 'node:fs';
 import { MmulabError } from '../support/errors.js';
-import type { KeyColumns } from '../support/key-table.js';
 import { ExtentReader, Spill } from '../support/spill.js';
 import { accessesOf, Surveyor } from '../trace/accesses.js';
 import { LandmarkFinder } from '../trace/landmarks.js';
 import { type LookAhead, LookAheadBuilder } from '../trace/look-ahead.js';
-import type { AccessBatch, ReplayBatch, Survey, Trace } from '../trace/model.js';
+import type { AccessBatch, NewPages, ReplayBatch, Survey, Trace } from '../trace/model.js';
 import { type StoredAccesses, splitKeyColumns, storeAccesses, storedBatches } from '../trace/stored.js';
 import type { TraceName } from './report.js';
 import type { Settings } from './settings.js';
@@ -27,6 +26,8 @@ export interface Workload {
   trace: TraceName;
   batches(): AsyncIterable<ReplayBatch>;
   survey?: Survey;
+  /** Pages to take before the first access, so that the machine's ids stay the trace's. */
+  pagesAhead?: AsyncIterable<NewPages>;
   /** Present when `batches` can be called again. */
   prepared?: Prepared;
 }
@@ -118,13 +119,13 @@ export function workloadOf(prepared: Prepared, settings: Settings): Workload & {
   return { trace, batches, survey, prepared };
 }
 
-/** Every page of the trace, a batch at a time, each with the id after its last. */
-export function* allPagesOf({ pages }: LookAhead): Generator<[KeyColumns, number]> {
-  let end = 0;
+/** Every page of the trace, a batch at a time. */
+export function* allPagesOf({ pages }: LookAhead): Generator<NewPages> {
+  let footprint = 0;
   for (const extent of pages) {
-    const keys = splitKeyColumns(new Int32Array(new ExtentReader().read(extent)));
-    end += keys.low.length;
-    yield [keys, end];
+    const newPages = splitKeyColumns(new Int32Array(new ExtentReader().read(extent)));
+    footprint += newPages.low.length;
+    yield { newPages, footprint };
   }
 }
 
@@ -143,7 +144,7 @@ export function afterPhaseStart(settings: Settings, survey: Survey | undefined):
 
 /** Streams the trace if one pass will do, and prepares it if not. */
 export async function openWorkload(trace: Trace, settings: Settings, spill: Spill, wants: Wants): Promise<Workload> {
-  const { batches, survey } = accessesOf(trace, settings.paging, settings.window);
+  const { batches, survey, allPages } = accessesOf(trace, settings.paging, settings.window);
   const needsSurvey =
     typeof settings.frames !== 'number' || settings.local !== undefined || trace.recorded?.()?.phase !== undefined;
   const needsTrial = settings.frames === 'all' && survey !== undefined && canOutgrowFootprint(settings, survey);
@@ -156,5 +157,7 @@ export async function openWorkload(trace: Trace, settings: Settings, spill: Spil
     },
     batches: () => batches,
     survey,
+    // Reading around a fault on a file names pages before the trace does.
+    pagesAhead: settings.system.hasPageCache && survey?.events ? allPages?.() : undefined,
   };
 }

@@ -5,6 +5,7 @@ import { plural } from '../support/units.js';
 import {
   type AccessBatch,
   type AccessDetails,
+  type AccessStream,
   type AccessTotals,
   CONTINUES,
   type Codes,
@@ -29,12 +30,6 @@ export interface Window {
   limit: number;
 }
 
-export interface AccessStream {
-  batches: AsyncIterable<AccessBatch>;
-  /** Present when it is known without reading the batches. */
-  survey?: Survey;
-}
-
 /** A trace's accesses, with mappings in bytes. No batch spans the end of the warm-up, and none passes the limit. */
 export function accessesOf(trace: Trace, paging: Paging, window: Window): AccessStream {
   const ready = trace.ready?.(paging);
@@ -43,7 +38,7 @@ export function accessesOf(trace: Trace, paging: Paging, window: Window): Access
     return { batches: cutToWindow(trace, withoutTags(batches, paging.pageBits), paging, window) };
   const survey =
     ready?.survey && ready.survey.accesses - (ready.survey.phaseStart ?? 0) < window.limit ? ready.survey : undefined;
-  return { batches: cutToWindow(trace, batches, paging, window), survey };
+  return { batches: cutToWindow(trace, batches, paging, window), survey, allPages: survey && ready?.allPages };
 }
 
 async function* cutToWindow(

@@ -248,6 +248,15 @@ export interface Reduced {
 }
 
 /** A trace that can be read once, from start to end. */
+export type NewPages = Pick<ReplayBatch, 'newPages' | 'footprint'>;
+
+export interface AccessStream {
+  batches: AsyncIterable<AccessBatch>;
+  /** These two are present if they can be had without a pass over the accesses. */
+  survey?: Survey;
+  allPages?(): AsyncIterable<NewPages>;
+}
+
 export interface Trace {
   name: string;
   format: string;
@@ -259,8 +268,8 @@ export interface Trace {
   /** The names of pages 0, 1, 2 and so on, when the trace names them. It grows as the trace is read. */
   labels: string[];
   records(): AsyncIterable<RecordBatch>;
-  /** Accesses that are stored ready for this paging, with their survey if that is stored too. */
-  ready?(paging: Paging): { batches: AsyncIterable<AccessBatch>; survey?: Survey } | undefined;
+  /** Accesses that are stored ready for this paging. */
+  ready?(paging: Paging): AccessStream | undefined;
   /** On a stream, these three are complete only at its end. */
   reduced?(): Reduced | undefined;
   recorded?(): Recorded | undefined;

@@ -153,7 +153,7 @@ describe('memory always returns the bytes of a plain shadow memory, and leaks no
         const { simulation, report } = await replayItems(items, { ...options, policy: 'opt' }, { capacity: 1 });
         machine.simulation = new Simulation({ ...simulation.config, readOrigin: machine.simulation.config.readOrigin });
         machine.takeOutcome = collectOutcomes(machine.simulation);
-        machine.simulation.ids.adopt(rehearsal.pager.pages.columnsFrom(0), report.footprint);
+        machine.simulation.ids.adopt({ newPages: rehearsal.pager.pages.columnsFrom(0), footprint: report.footprint });
         play(machine, steps);
         checkNothingLeaks(machine, options);
         expect(machine.report().faults).toEqual(report.faults);

@@ -61,7 +61,7 @@ export class CurvePass {
 
   add(batch: ReplayBatch): void {
     const { ids } = this.simulation;
-    ids.adopt(batch.newPages, batch.footprint);
+    ids.adopt(batch);
     const codes = ids.translate(batch.codes);
     let next = 0;
     for (const { at, event } of batch.events) {

@@ -1,3 +1,4 @@
+import type { KeyColumns } from '../../support/key-table.js';
 import { joinsOf } from '../accesses.js';
 import type { AccessBatch, AccessDetails, Codes } from '../model.js';
 import { NARROW_PAGES, splitKeyColumns } from '../stored.js';
@@ -33,6 +34,10 @@ export class Chunk {
       position += length;
     }
     if (position !== payload.length) throw new Damage('its columns do not fill the chunk');
+  }
+
+  newPagesFrom(reader: ColumnReader): KeyColumns {
+    return splitKeyColumns(reader.array(Int32Array, this.column('pages'), this.summary.newPages * 3));
   }
 
   column(name: Column): Packed {
@@ -79,7 +84,7 @@ export class ChunkDecoder {
 
   decode(chunk: Chunk, describe: (damage: unknown) => unknown): AccessBatch {
     const { accesses, footprint, columns } = chunk;
-    const { read, write, fetch, storedBytes, newPages } = chunk.summary;
+    const { read, write, fetch, storedBytes } = chunk.summary;
     if (columns.has('path')) this.paths.addBlocks(chunk.column('blocks'));
     const codes =
       footprint <= NARROW_PAGES
@@ -98,7 +103,7 @@ export class ChunkDecoder {
       codes,
       landmarks: columns.has('landmarks') ? this.reader.array(Uint8Array, chunk.column('landmarks')) : undefined,
       originalPlaces: chunk.summary.kept === undefined ? undefined : this.originalPlacesOf(chunk),
-      newPages: splitKeyColumns(this.reader.array(Int32Array, chunk.column('pages'), newPages * 3)),
+      newPages: chunk.newPagesFrom(this.reader),
       footprint,
       events: events ? readEvents(this.inflater.inflate(events).slice(), accesses) : [],
       totals: { read, write, fetch, storedBytes },

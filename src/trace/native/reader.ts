@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import { MmulabError } from '../../support/errors.js';
 import { LIMITS } from '../../support/limits.js';
 import { formatCount, plural } from '../../support/units.js';
@@ -13,56 +12,20 @@ import type { Symbols } from '../symbols.js';
 import { Chunk, ChunkDecoder } from './chunk.js';
 import { type Inflater, inflaterFor } from './columns.js';
 import { Expander } from './expander.js';
-import {
-  BLOCK_HEADER_BYTES,
-  type Header,
-  type Index,
-  NATIVE_PAGING,
-  PREAMBLE_BYTES,
-  TRAILER_BYTES,
-  VERSION,
-} from './layout.js';
+import { type Header, type Index, NATIVE_PAGING, PREAMBLE_BYTES, TRAILER_BYTES, VERSION } from './layout.js';
 import { MAGIC } from './magic.js';
+import { pagesAhead } from './pages-ahead.js';
+import { type Block, CutShort, readBlock, readBlockAt } from './read-block.js';
 import { Damage, readHeader, readIndex, readSymbols } from './values.js';
 
 /** Chunks that other threads work on while one is replayed. */
 const CHUNKS_AHEAD = { inflated: 2, expanded: 5 };
 
-class CutShort extends Damage {}
-
-interface Block {
-  tag: string;
-  payload: Buffer;
-}
-
-async function readBlock(read: (length: number, tag?: string) => Promise<Buffer>): Promise<Block> {
-  const header = await read(BLOCK_HEADER_BYTES);
-  if (header.length < BLOCK_HEADER_BYTES) throw new CutShort();
-  if (crc32(header.subarray(0, 12)) !== header.readUInt32LE(12))
-    throw new Damage("a block's header fails its checksum");
-  const length = header.readUInt32LE(4);
-  if (length > LIMITS.blockBytes)
-    throw new Damage(`a block claims ${length} bytes, over the limit of ${LIMITS.blockBytes}`);
-  const tag = header.toString('latin1', 0, 4);
-  const payload = await read(length, tag);
-  if (payload.length < length) throw new CutShort();
-  if (crc32(payload) !== header.readUInt32LE(8)) throw new Damage('a block fails its checksum');
-  return { tag, payload };
-}
-
-function readBlockAt({ size, readAt }: NonNullable<Input['file']>, start: number): Promise<Block> {
-  let position = Math.min(start, size);
-  return readBlock((length) => {
-    position += length;
-    return readAt(position - length, Math.min(length, size));
-  });
-}
-
 class NativeReader {
   readonly labels: string[] = [];
   /** Known from the start for a file, and otherwise at the end. */
   index?: Index;
-  private version = VERSION;
+  version = VERSION;
   private isReduced = false;
   private symbolBlock?: Buffer;
   private expander?: Expander;
@@ -248,12 +211,14 @@ export async function openNative(input: Input, salvage?: Warn): Promise<Trace> {
   const hasPhase = phase !== undefined && (!survey || survey.phaseStart !== undefined);
   const batches = (): AsyncIterable<AccessBatch> =>
     salvage ? untilDamage(reader.batches(), salvage) : reader.batches(input.file?.size);
+  const { file } = input;
+  const allPages = file && survey && (() => pagesAhead(file, reader.version, survey.footprint));
   const ready: Trace['ready'] = (paging) => {
     const shift = unit === 'page' ? 0 : paging.pageBits - NATIVE_PAGING.pageBits;
     const split = paging.split || unit === 'page';
     if (minFrames !== undefined) checkPagingOfReduced(input.name, { ...paging, split }, shift);
     if (paging.modifyTwice || shift < 0) return undefined;
-    if (shift === 0 && split && paging.fetch) return { batches: batches(), survey };
+    if (shift === 0 && split && paging.fetch) return { batches: batches(), survey, allPages };
     return { batches: repaged(batches(), new Repager(NATIVE_PAGING.pageBits, shift, { fetch: paging.fetch, split })) };
   };
   return {
