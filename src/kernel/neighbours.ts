@@ -48,6 +48,20 @@ export class Neighbours {
     );
   }
 
+  /** Lists the named pages from one place of a table to another, and returns their number. */
+  list(table: number, first: number, end: number, into: Int32Array): number {
+    const { rows, rowStarts } = this;
+    let count = 0;
+    for (let place = first; place < end; ) {
+      const row = rowStarts[(table << (TABLE_BITS - ROW_BITS)) + (place >> ROW_BITS)];
+      for (const rowEnd = Math.min(end, (place | (ROW_PAGES - 1)) + 1); place < rowEnd; place++) {
+        into[count] = rows[row + (place & (ROW_PAGES - 1))] - 1;
+        if (into[count] !== NONE) count++;
+      }
+    }
+    return count;
+  }
+
   /** Must be called when a page comes into use. */
   note(page: Page): void {
     this.noted.push(page);

@@ -28,21 +28,6 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
     frames.clearReferenced(frame);
     return isTracked ? Math.max(young, 1) : 0;
   };
-  /** In short loops, whose cache misses overlap. */
-  const listFrames = (table: number, start: number, end: number): void => {
-    let mapped = 0;
-    for (let place = start; place < end; place++) {
-      const page = neighbours.pageIn(table, place);
-      window[mapped] = page;
-      if (page !== NONE) mapped += mmu.entries.mappedBitOf(page);
-    }
-    for (let at = 0; at < mapped; at++) window[at] = mmu.entries.frameOf(window[at]);
-    let own = 0;
-    for (let at = 0; at < mapped; at++)
-      if (window[at] < frames.count && frames.poolOf(window[at]) === pool.id)
-        window[own++] = frames.indexOf(window[at]);
-    window[own] = NONE;
-  };
   return {
     isWrite: config.isWrite,
     swappiness: () => config.swappiness,
@@ -79,7 +64,18 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
       const { first, end } = spaces.areaInTable(page, mapping);
       const start = Math.max(Math.min(neighbours.placeOf(page) - (size >> 1), end - size), first);
       const count = Math.min(size, end - first);
-      listFrames(neighbours.tableOf(page), start, start + count);
+      // In short loops, whose cache misses overlap.
+      const named = neighbours.list(neighbours.tableOf(page), start, start + count, window);
+      let [mapped, own] = [0, 0];
+      for (let at = 0; at < named; at++) {
+        window[mapped] = window[at];
+        mapped += mmu.entries.mappedBitOf(window[at]);
+      }
+      for (let at = 0; at < mapped; at++) window[at] = mmu.entries.frameOf(window[at]);
+      for (let at = 0; at < mapped; at++)
+        if (window[at] < frames.count && frames.poolOf(window[at]) === pool.id)
+          window[own++] = frames.indexOf(window[at]);
+      window[own] = NONE;
       return count;
     },
     neighbour: (index) => window[index],

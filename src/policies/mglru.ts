@@ -212,10 +212,13 @@ class MultiGenLru implements Policy, Scanner {
   private readonly age = (canSwap: boolean): void => {
     const { generations, isBusy } = this;
     const { kernel, count } = this.frames;
+    const tables = new Int32Array(count);
     let youngByTable = new Int32Array(0);
+    // A loop of its own lets the cache misses overlap.
+    for (let frame = 0; frame < count; frame++)
+      tables[frame] = generations.has(frame) && (canSwap || this.flags[frame] & IS_FILE) ? kernel.tableOf(frame) : NONE;
     for (let frame = 0; frame < count; frame++) {
-      if (!generations.has(frame) || !(canSwap || this.flags[frame] & IS_FILE)) continue;
-      const table = kernel.tableOf(frame);
+      const table = tables[frame];
       if (table === NONE || (isBusy && !isBusy[table]) || !this.promoteIfYoung(frame)) continue;
       youngByTable = withRoom(youngByTable, table + 1);
       youngByTable[table]++;
