@@ -2,10 +2,12 @@
 import path from 'node:path';
 import { buildOf } from '../earlier.mjs';
 import { programStart, touchesTrace, ZIPF_FRAMES, zipfTrace } from '../inputs.mjs';
-import { check, inTurn, mmulab, printHead, printRow, seconds } from '../measure.mjs';
+import { check, inTurnWithProcessor, mmulab, printHead, printRow, seconds } from '../measure.mjs';
 
 const LAST_RELEASE = '421c223';
 const earlier = buildOf(process.env.AGAINST ?? LAST_RELEASE);
+
+const ratio = (part, whole) => (part.seconds / whole.seconds).toFixed(2);
 
 const CASES = [
   [touchesTrace(earlier), '--memory', '64MiB', '--policy', 'lru'],
@@ -17,9 +19,13 @@ const CASES = [
   [programStart('compiler', earlier), '--frames', 256],
   [programStart('database', earlier), '--frames', 128, '--policy', 'clock'],
 ];
-printHead(`This build against ${earlier.commit}`, ['Trace', 'Options', earlier.commit, 'This build', 'Ratio']);
+printHead(`This build against ${earlier.commit}`, [
+  'Trace',
+  'Options',
+  ...[earlier.commit, 'This build', 'Ratio'].map((name) => `${name} (processor)`),
+]);
 for (const [trace, ...options] of CASES) {
-  const [then, now] = inTurn([
+  const [then, now] = inTurnWithProcessor([
     earlier.mmulab('run', trace, ...options, '--json'),
     mmulab('run', trace, ...options, '--json'),
   ]);
@@ -32,8 +38,7 @@ for (const [trace, ...options] of CASES) {
   printRow(
     path.parse(trace).name.slice(earlier.commit.length + 1),
     options.join(' '),
-    seconds(then),
-    seconds(now),
-    (now.seconds / then.seconds).toFixed(2),
+    ...[then, now].map((result) => `${seconds(result)} (${seconds(result.processor)})`),
+    `${ratio(now, then)} (${ratio(now.processor, then.processor)})`,
   );
 }
