@@ -3,24 +3,14 @@ import type { Mmu } from '../hardware/mmu.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Memory } from '../kernel/memory.js';
 import type { Pool } from '../kernel/pool.js';
-import type { AccessLoop, Processor, SteppedLoop } from '../kernel/processor.js';
-import { hearsOfHits, type Needs } from '../policies/policy.js';
+import type { AccessLoop, Processor } from '../kernel/processor.js';
+import type { Needs } from '../policies/policy.js';
 import { NONE } from '../support/arrays.js';
 import type { Page } from '../support/ids.js';
-import { BLOCK } from '../trace/landmarks.js';
-import { ALL_RIGHTS, type Codes, FETCH, KIND_BITS, KIND_MASK, READ, type ReplayBatch, WRITE } from '../trace/model.js';
+import { ALL_RIGHTS, type Codes, FETCH, KIND_BITS, KIND_MASK, READ, WRITE } from '../trace/model.js';
 import { HitCounts } from './hit-counts.js';
-import { HitTable, STRETCH } from './hit-table.js';
-import type { KernelPreloader } from './kernel-preloader.js';
-import { LandmarkLoop } from './landmark-loop.js';
-import { MANY_PAGES, PRELOAD_SPAN } from './preloader.js';
+import { HitTable } from './hit-table.js';
 import { prepareForAccess, prepareForEitherSize, restoreOrder } from './tlb-order.js';
-
-/** The hit table costs more than it saves once its misses are this share of what would be replayed without it. */
-const MISS_SHARE = 0.3;
-/** Beside the hit table nothing is preloaded, so an eviction loses as much as so many more misses. */
-const EVICTION_WEIGHT = 2;
-const LONGEST_BACK_OFF = 256;
 
 /**
  * The loop for traces with locality. It asks the hit table whether an access changes nothing but recency, and hands any
@@ -29,27 +19,20 @@ const LONGEST_BACK_OFF = 256;
 export class HitLoop implements AccessLoop {
   private readonly mmu: Mmu;
   private readonly entries: Entries;
-  private readonly hits: HitTable;
+  readonly hits: HitTable;
   private readonly memory: Memory;
   private readonly tellsEachHit: boolean;
   private readonly counts?: HitCounts;
   /** The kinds of access that can be fast: those with a first level of the TLB, or all if there is no TLB and walks are alike. */
-  private fastKinds = 0;
+  fastKinds = 0;
   /** The only pool, if its policy is LRU and no fault loads more than one page. */
-  private readonly lruPool?: Pool;
-  private readonly landmarkLoop?: LandmarkLoop;
-  private hasLandmarks = false;
-  private misses = 0;
-  private weighed = 0;
-  private plainAccessesLeft = 0;
-  private backOff = 1;
+  readonly lruPool?: Pool;
+  /** Of the latest run: the accesses that the hit table did not have. */
+  misses = 0;
 
   constructor(
     private readonly kernel: Kernel,
     private readonly processor: Processor,
-    /** For stretches in which the hit table does not pay. */
-    private readonly plain: SteppedLoop,
-    private readonly preloader: KernelPreloader,
     needs: Needs | 'counts',
     loadsOnePage: boolean,
   ) {
@@ -60,42 +43,14 @@ export class HitLoop implements AccessLoop {
     const [pool, another] = memory.pools;
     this.counts = needs === 'counts' ? new HitCounts(kernel) : undefined;
     this.hits = new HitTable(pages, mmu.entries, needs === 'order' || needs === 'future' || needs === 'counts');
-    mmu.cores.listeners.push({
-      translationChanged: (tag, kinds) =>
-        this.hits.inUse ? this.hits.translationChanged(tag, kinds) : this.landmarkLoop?.translationChanged(tag),
-      allTranslationsChanged: () => this.hits.allTranslationsChanged(),
-      beforeCoreChange: () => this.leave(),
-    });
     this.tellsEachHit = needs === 'accesses';
     this.lruPool =
       needs === 'order' && pool.policy.leastRecent && !another && loadsOnePage && !memory.overhead ? pool : undefined;
-    const tellsHits = needs === 'counts' || hearsOfHits(needs);
-    const suitsLandmarks =
-      (!tellsHits || (this.lruPool !== undefined && pool.size > BLOCK)) &&
-      mmu.tlb.levels.every(({ kinds, spec }) => kinds === 0 || spec.replacement !== 'plru');
-    this.landmarkLoop = suitsLandmarks ? new LandmarkLoop(kernel, plain, preloader, tellsHits) : undefined;
   }
 
-  /** Must be called for each new batch. */
-  beginBatch({ codes, landmarks }: ReplayBatch): void {
-    this.hits.useLandmarks(landmarks);
-    this.hasLandmarks = landmarks !== undefined && landmarks.length > 0;
-    if (landmarks?.length) this.landmarkLoop?.useLandmarks(landmarks, codes.length);
-  }
-
-  run(codes: Codes, from: number, to: number, time: number): number {
+  /** Must be called whenever an event may have changed the machine. */
+  reviewKinds(): void {
     this.fastKinds = this.kindsThatCanBeFast();
-    for (let at = from; at < to; ) {
-      const end = Math.min(to, (at | (STRETCH - 1)) + 1);
-      const now = time + at - from;
-      const isPlain = this.plainAccessesLeft > 0 || this.fastKinds === 0;
-      if (isPlain || !this.hits.hasStampsUntil(now + end - at)) this.leave();
-      const stop = isPlain ? this.runPlain(codes, at, end, now) : this.runFast(codes, at, end, now);
-      if (isPlain) this.plainAccessesLeft -= stop - at;
-      if (stop < end) return stop;
-      at = end;
-    }
-    return to;
   }
 
   /** Empties the hit table, once the TLB has the recency that it holds. */
@@ -112,34 +67,13 @@ export class HitLoop implements AccessLoop {
     return (tlb.firstLevelFor(READ)?.kinds ?? 0) | (tlb.firstLevelFor(FETCH)?.kinds ?? 0);
   }
 
-  private usableLandmarkLoop(): LandmarkLoop | undefined {
-    const isUsable =
-      this.hasLandmarks &&
-      this.fastKinds === ALL_RIGHTS &&
-      !this.mmu.huge.areEnabled &&
-      !(this.lruPool && this.memory.census.locked > 0);
-    return isUsable ? this.landmarkLoop : undefined;
-  }
-
-  private runPlain(codes: Codes, from: number, to: number, time: number): number {
-    const landmarkLoop = this.usableLandmarkLoop();
-    if (landmarkLoop) return landmarkLoop.run(codes, from, to, time);
-    if (this.kernel.pages.count < MANY_PAGES) return this.plain.run(codes, from, to, time);
-    let at = from;
-    for (let end = from; at === end && at < to; ) {
-      end = Math.min(to, at + PRELOAD_SPAN);
-      this.preloader.preload(codes, at, end);
-      at = this.plain.run(codes, at, end, time + (at - from));
-    }
-    return at;
-  }
-
-  private readonly runFast = (codes: Codes, from: number, to: number, time: number): number => {
+  /** For a stretch at most. */
+  readonly run = (codes: Codes, from: number, to: number, time: number): number => {
     const { hits, mmu } = this;
+    if (!hits.hasStampsUntil(time + to - from)) this.leave();
     hits.begin(codes, from, time);
     let at = from;
     let fastHits = 0;
-    const { evictions } = this.kernel.ledger;
     for (; at < to; at++) {
       const stop = hits.run(to);
       fastHits += stop - at;
@@ -151,7 +85,7 @@ export class HitLoop implements AccessLoop {
     }
     hits.stampSkipped();
     hits.settle(this.counts ?? this.memory);
-    this.weighFastPath(at - from - fastHits + EVICTION_WEIGHT * (this.kernel.ledger.evictions - evictions), at - from);
+    this.misses = at - from - fastHits;
     return at;
   };
 
@@ -219,16 +153,4 @@ export class HitLoop implements AccessLoop {
     while (mapper !== NONE && this.hits.isIdle(mapper)) mapper = reverseMap.after(frame, mapper);
     return mapper === NONE;
   };
-
-  /** A trace with little locality is replayed plainly, and the fast path is tried again ever more rarely. */
-  private weighFastPath(misses: number, accesses: number): void {
-    this.misses += misses;
-    this.weighed += accesses;
-    if (this.weighed < STRETCH) return;
-    const pays = this.misses < this.weighed * (this.usableLandmarkLoop()?.share ?? 1) * MISS_SHARE;
-    this.backOff = pays ? 1 : Math.min(this.backOff * 4, LONGEST_BACK_OFF);
-    this.plainAccessesLeft = pays ? 0 : this.backOff * STRETCH;
-    this.misses = 0;
-    this.weighed = 0;
-  }
 }

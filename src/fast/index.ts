@@ -12,6 +12,7 @@ import { FaultLoop } from './fault-loop.js';
 import { Foresight } from './foresight.js';
 import { HitLoop } from './hit-loop.js';
 import { KernelPreloader } from './kernel-preloader.js';
+import { LoopChooser } from './loop-chooser.js';
 import { isSimple } from './simple-machine.js';
 
 const SAMPLE_ACCESSES = 1 << 14;
@@ -33,9 +34,9 @@ function hasLocality(codes: Codes): boolean {
 export class Shortcuts implements AccessLoop {
   private readonly foresight = new Foresight();
   private takesCounts = false;
-  private hitLoop?: HitLoop;
+  private chooser?: LoopChooser;
   private exchangeLoop?: ExchangeLoop;
-  /** An event can end that. */
+  /** Asked at each run, as an event can add an observer. */
   private isSimple = (): boolean => false;
   private faultLoop?: FaultLoop;
   /** Present while the fault loop has the state, which the policy then reads there. */
@@ -69,15 +70,8 @@ export class Shortcuts implements AccessLoop {
     const preloader = new KernelPreloader(kernel, this.foresight, needs);
     this.isSimple = () => isSimple(kernel, changed);
     if (this.isSimple() && !kernel.future) this.exchangeLoop = new ExchangeLoop(kernel, processor, hearsOfHits(needs));
-    const plain = this.exchangeLoop ?? processor;
-    this.hitLoop = new HitLoop(
-      kernel,
-      processor,
-      plain,
-      preloader,
-      this.takesCounts ? 'counts' : needs,
-      !system.hasPageCache,
-    );
+    const hitLoop = new HitLoop(kernel, processor, this.takesCounts ? 'counts' : needs, !system.hasPageCache);
+    this.chooser = new LoopChooser(kernel, hitLoop, this.exchangeLoop ?? processor, preloader, hearsOfHits(needs));
     const hasTicks = kernel.memory.pools[0].policy.tick !== undefined;
     this.startFaultLoop = () =>
       this.isSimple() && !hasTicks ? new FaultLoop(kernel, processor, this.foresight, needs) : undefined;
@@ -85,7 +79,7 @@ export class Shortcuts implements AccessLoop {
 
   beginBatch(batch: ReplayBatch): void {
     const { codes, events } = batch;
-    this.hitLoop?.beginBatch(batch);
+    this.chooser?.beginBatch(batch);
     if (!this.startFaultLoop || (codes.length === 0 && events.length === 0)) return;
     this.faultLoop = hasLocality(codes) ? undefined : this.startFaultLoop();
     this.compact = this.faultLoop?.memory;
@@ -97,7 +91,7 @@ export class Shortcuts implements AccessLoop {
     if (at === to) return to;
     this.handBack();
     if (this.exchangeLoop) this.exchangeLoop.isOn = this.isSimple();
-    return this.hitLoop?.run(codes, at, to, time + at - from) ?? at;
+    return this.chooser?.run(codes, at, to, time + at - from) ?? at;
   }
 
   /** Makes the model's own state whole, before an event or a report. */

@@ -99,9 +99,9 @@ describe('nor do they with huge pages, cores, a host or prefetching', () => {
 describe('a shortcut that is broken on purpose is caught', () => {
   const nothing = () => {};
   // `canDeferHits` belongs to each loop, and not to the class.
-  function alwaysDeferring({ landmarks }) {
+  function alwaysDeferring() {
     this.canDeferHits = () => true;
-    this.hits.useLandmarks(landmarks);
+    this.fastKinds = this.kindsThatCanBeFast();
   }
   test.each([
     ['a changed translation stays armed', HitTable, 'translationChanged', nothing, hitsProperty],
@@ -109,7 +109,7 @@ describe('a shortcut that is broken on purpose is caught', () => {
     ['the rest of a block is passed over', HitTable, 'visitRestOfBlock', nothing, hitsProperty],
     ['any stamp passes for exact', HitTable, 'isExact', () => true, hitsProperty],
     ['any victim passes for idle', HitTable, 'isIdle', () => true, hitsProperty],
-    ['hits are always put off', HitLoop, 'beginBatch', alwaysDeferring, hitsProperty],
+    ['hits are always put off', HitLoop, 'reviewKinds', alwaysDeferring, hitsProperty],
     ['hits go uncounted', HitCounts, 'add', nothing, () => hitsProperty('lfu')],
     ['writes go uncounted', CompactMemory, 'countWrites', nothing, faultsProperty],
     ['the state is not handed back', CompactMemory, 'handBack', nothing, faultsProperty],

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeEach, expect, vi } from 'vitest';
-import { HitLoop } from '../../src/fast/hit-loop.js';
+import { LoopChooser } from '../../src/fast/loop-chooser.js';
 import { checkInvariants } from './invariants.js';
 import { replayItems } from './traces.js';
 
@@ -16,8 +16,8 @@ export async function expectPlainCounts(items, options, capacity) {
 /** Has each test's replays go as they would after a long stretch in which the hit table did not pay. */
 export function setHitTableAside() {
   beforeEach(() => {
-    const { beginBatch } = HitLoop.prototype;
-    vi.spyOn(HitLoop.prototype, 'beginBatch').mockImplementation(function (batch) {
+    const { beginBatch } = LoopChooser.prototype;
+    vi.spyOn(LoopChooser.prototype, 'beginBatch').mockImplementation(function (batch) {
       this.plainAccessesLeft = Number.POSITIVE_INFINITY;
       beginBatch.call(this, batch);
     });
