@@ -79,7 +79,7 @@ export class ExchangeLoop implements SteppedLoop {
   private isOrdinary(frame: Frame): boolean {
     const { frames, dataPages } = this.kernel;
     return (
-      !frames.hasFlags(frame) &&
+      !frames.hasAnyFlag(frame) &&
       frames.reverseMap.first(frame) !== NONE &&
       dataPages.isPrivateAnonymous(frames.dataPageOf(frame))
     );

@@ -25,7 +25,7 @@ export class HitLoop implements AccessLoop {
   private readonly counts?: HitCounts;
   /** The kinds of access that can be fast: those with a first level of the TLB, or all if there is no TLB and walks are alike. */
   fastKinds = 0;
-  /** The only pool, if its policy is LRU and no fault loads more than one page. */
+  /** The only pool, if its policy is LRU and no fault evicts more than one page. */
   readonly lruPool?: Pool;
   /** Of the latest run: the accesses that the hit table did not have. */
   misses = 0;
@@ -34,7 +34,7 @@ export class HitLoop implements AccessLoop {
     private readonly kernel: Kernel,
     private readonly processor: Processor,
     needs: Needs | 'counts',
-    loadsOnePage: boolean,
+    evictsOnePage: boolean,
   ) {
     const { mmu, memory, pages } = kernel;
     this.mmu = mmu;
@@ -45,7 +45,7 @@ export class HitLoop implements AccessLoop {
     this.hits = new HitTable(pages, mmu.entries, needs === 'order' || needs === 'future' || needs === 'counts');
     this.tellsEachHit = needs === 'accesses';
     this.lruPool =
-      needs === 'order' && pool.policy.leastRecent && !another && loadsOnePage && !memory.overhead ? pool : undefined;
+      needs === 'order' && pool.policy.leastRecent && !another && evictsOnePage && !memory.overhead ? pool : undefined;
   }
 
   /** Must be called whenever an event may have changed the machine. */

@@ -34,6 +34,7 @@ function hasLocality(codes: Codes): boolean {
 export class Shortcuts implements AccessLoop {
   private readonly foresight = new Foresight();
   private takesCounts = false;
+  private isCustom = false;
   private chooser?: LoopChooser;
   private exchangeLoop?: ExchangeLoop;
   /** Asked at each run, as an event can add an observer. */
@@ -57,6 +58,7 @@ export class Shortcuts implements AccessLoop {
     const policy = choice.create(this.foresight.watch(equip(redirected, parts)));
     // A user's hand() is written for `step`, and need not be harmless at other times.
     if (!choice.isCustom) this.foresight.hand = policy.hand;
+    this.isCustom = choice.isCustom;
     this.takesCounts = !choice.isCustom && policy.touchMany !== undefined;
     return policy;
   }
@@ -70,7 +72,9 @@ export class Shortcuts implements AccessLoop {
     const preloader = new KernelPreloader(kernel, this.foresight, needs);
     this.isSimple = () => isSimple(kernel, changed);
     if (this.isSimple() && !kernel.future) this.exchangeLoop = new ExchangeLoop(kernel, processor, hearsOfHits(needs));
-    const hitLoop = new HitLoop(kernel, processor, this.takesCounts ? 'counts' : needs, !system.hasPageCache);
+    // A user's policy may evict several pages for one, as readahead does.
+    const evictsOnePage = !system.hasPageCache && !this.isCustom;
+    const hitLoop = new HitLoop(kernel, processor, this.takesCounts ? 'counts' : needs, evictsOnePage);
     this.chooser = new LoopChooser(kernel, hitLoop, this.exchangeLoop ?? processor, preloader, hearsOfHits(needs));
     const hasTicks = kernel.memory.pools[0].policy.tick !== undefined;
     this.startFaultLoop = () =>

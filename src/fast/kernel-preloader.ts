@@ -1,17 +1,17 @@
 import type { Kernel } from '../kernel/kernel.js';
 import type { Pool } from '../kernel/pool.js';
 import { hearsOfHits, type Needs } from '../policies/policy.js';
+import { BLOCK } from '../trace/landmarks.js';
 import { ALL_RIGHTS, type Codes, KIND_BITS } from '../trace/model.js';
 import type { Foresight } from './foresight.js';
-import { PRELOAD_SPAN } from './preloader.js';
 
 /** What `Preloader` is to the fault loop, for the kernel's own tables. Each loop reads what the next needs an index from. */
 export class KernelPreloader {
   /** Means nothing; storing it keeps the compiler from dropping the reads. */
   sink = 0;
-  private readonly faults = new Int32Array(PRELOAD_SPAN + 1);
-  private readonly hits = new Int32Array(PRELOAD_SPAN + 1);
-  private readonly victims = new Int32Array(4 * PRELOAD_SPAN);
+  private readonly faults = new Int32Array(BLOCK + 1);
+  private readonly hits = new Int32Array(BLOCK + 1);
+  private readonly victims = new Int32Array(4 * BLOCK);
   private readonly pool?: Pool;
   private readonly tellsHits: boolean;
   private readonly framesPerFault: number;
@@ -26,6 +26,7 @@ export class KernelPreloader {
     this.framesPerFault = needs === 'bits' ? 2 : 1;
   }
 
+  /** For a block's worth of accesses at most. */
   readonly preload = (codes: Codes, from: number, to: number): void => {
     const { faults, hits } = this;
     const { mmu, pages } = this.kernel;
@@ -38,6 +39,7 @@ export class KernelPreloader {
         mmu.entries.frameOf(codes[at] >> KIND_BITS);
     for (let at = from; at < to; at++) {
       hits[hitCount] = faults[at - from - hitCount] = codes[at] >> KIND_BITS;
+      // Adds 1 if it has any right, without a branch.
       hitCount += (mmu.entries.rightsOf(codes[at] >> KIND_BITS) + ALL_RIGHTS) >> 3;
     }
     if (this.tellsHits) sink |= this.preloadHits(hitCount);

@@ -71,8 +71,9 @@ export class LandmarkLoop implements AccessLoop {
   run(codes: Codes, from: number, to: number, time: number): number {
     for (let start = from; start < to; ) {
       const end = Math.min(to, (start | (BLOCK - 1)) + 1);
-      // Landmarks tell nothing of a part of a block.
-      const rest = end - start === BLOCK ? this.runBlock(codes, start, time + (start - from)) : start;
+      // Landmarks tell nothing of a part of a block, and locked pages can leave LRU fewer frames than a block needs.
+      const isSparse = end - start === BLOCK && !(this.tellsHits && this.kernel.memory.census.locked > 0);
+      const rest = isSparse ? this.runBlock(codes, start, time + (start - from)) : start;
       if (this.wasInvalid) {
         this.wasInvalid = false;
         return rest;
@@ -131,6 +132,7 @@ export class LandmarkLoop implements AccessLoop {
     let cold = 0;
     for (let index = 0; index < this.count; index++) {
       coldCodes[cold] = codes[index];
+      // Adds 1 for a count under 2, without a branch.
       cold += (toCome[bucketOf(codes[index] >>> KIND_BITS)] - 2) >>> 31;
     }
     this.preloader.preload(coldCodes, 0, cold);

@@ -31,7 +31,7 @@ export class LoopChooser implements AccessLoop {
     private readonly hitLoop: HitLoop,
     private readonly plain: SteppedLoop,
     private readonly preloader: KernelPreloader,
-    private readonly tellsHits: boolean,
+    tellsHits: boolean,
   ) {
     const { mmu } = kernel;
     const { hits, lruPool } = hitLoop;
@@ -68,12 +68,7 @@ export class LoopChooser implements AccessLoop {
   }
 
   private usableLandmarkLoop(): LandmarkLoop | undefined {
-    const { mmu, memory } = this.kernel;
-    const isUsable =
-      this.hasLandmarks &&
-      this.hitLoop.fastKinds === ALL_RIGHTS &&
-      !mmu.huge.areEnabled &&
-      !(this.tellsHits && memory.census.locked > 0);
+    const isUsable = this.hasLandmarks && this.hitLoop.fastKinds === ALL_RIGHTS && !this.kernel.mmu.huge.areEnabled;
     return isUsable ? this.landmarkLoop : undefined;
   }
 

@@ -60,7 +60,7 @@ export class Mmu {
 
   /** An access that its entry permits. */
   translate(page: Page, kind: number): void {
-    this.announce(page, kind);
+    this.tellObservers(page, kind);
     const hit = this.cores.lookUp(page, kind);
     if (!hit) this.walk(page);
     if (!hit || this.hitSetsAccessed) this.entries.setAccessed(page);
@@ -69,7 +69,7 @@ export class Mmu {
 
   /** The miss and the walk of an access whose fault has been handled. The handler has set the bits. */
   translateAfterFault(page: Page, kind: number): void {
-    this.announce(page, kind);
+    this.tellObservers(page, kind);
     // A policy that clears the bit on load flushes the translation that this walk would cache.
     if (this.clearingFlushes && !this.entries.isAccessed(page)) this.tlb.countFault(kind);
     else this.cores.lookUp(page, kind);
@@ -131,7 +131,7 @@ export class Mmu {
     this.onMiss?.();
   }
 
-  private announce(page: Page, kind: number): void {
+  private tellObservers(page: Page, kind: number): void {
     for (let i = 0; i < this.observers.length; i++) this.observers[i](page, kind);
   }
 }

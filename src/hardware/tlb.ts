@@ -56,7 +56,7 @@ export class TlbLevel {
     return cache ? this.setOf(cache, tag) : 0;
   }
 
-  oldestBeside(page: Page): number {
+  oldestInSetOf(page: Page): number {
     const { cache } = this;
     return cache.tagAt(this.setOf(cache, page), cache.ways - 1);
   }
@@ -121,7 +121,7 @@ export class Tlb {
 
   /** Under LRU and FIFO: the tag that a miss on this small page would push out of the first level, or -1. */
   nextToLeave(page: Page, kind: number): number {
-    return (kind === FETCH ? this.forFetches?.oldestBeside(page) : this.forData?.oldestBeside(page)) ?? NONE;
+    return (kind === FETCH ? this.forFetches?.oldestInSetOf(page) : this.forData?.oldestInSetOf(page)) ?? NONE;
   }
 
   /** The levels that an access asks, in order. */

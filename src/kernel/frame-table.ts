@@ -97,7 +97,7 @@ export class FrameTable {
     return (this.words[frame * FRAME_WORDS + FLAGS] & flag) !== 0;
   }
 
-  hasFlags(frame: Frame): boolean {
+  hasAnyFlag(frame: Frame): boolean {
     return this.words[frame * FRAME_WORDS + FLAGS] !== 0;
   }
 

@@ -130,7 +130,7 @@ export interface Policy {
   forget?(page: number): void;
   /**
    * For a policy that always evicts the least recently used page: its frame. While that page lies idle, hits need not
-   * be handed over before a fault.
+   * be handed over before a fault. A user's policy gets them all the same, as it may evict further pages.
    */
   leastRecent?(): number;
   /** Called after every `tickInterval` accesses. */

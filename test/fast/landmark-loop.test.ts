@@ -9,6 +9,35 @@ import { machines, pageAccess, tinyTlbs } from '../support/traces.js';
 const KINDS = ['read', 'read', 'read', 'write', 'fetch'];
 const HEAR_OF_NO_HIT = POLICIES.filter(({ needs, trims }) => ['faults', 'bits'].includes(needs) && !trims);
 
+const mapping = (first, pages) => ({
+  type: 'map',
+  start: BigInt(first) << 12n,
+  size: BigInt(pages) << 12n,
+  rights: 7,
+  shared: false,
+  offset: 0n,
+});
+const repeated = (page, length) => Array(length).fill(page);
+const counting = (first, length) => Array.from({ length }, (_, index) => first + index);
+
+const batchLru = (batch) => ({
+  name: 'batch-lru',
+  needs: 'order',
+  create(frames) {
+    const stack = frames.list();
+    return {
+      load: (frame) => stack.push(frame),
+      touch: (frame) => stack.push(frame),
+      remove: (frame) => stack.remove(frame),
+      leastRecent: () => stack.first(),
+      victim() {
+        for (let left = batch - 1; left > 0; left--) frames.evict(stack.shift());
+        return stack.shift();
+      },
+    };
+  },
+});
+
 afterEach(() => vi.restoreAllMocks());
 
 /** A few hot pages, which drift, among cold ones. Forks share them all, and the page past the mapping is invalid. */
@@ -24,7 +53,7 @@ function hotAndCold(seed, length, pages, coldShare) {
     const page = random.below(coldShare) === 0 ? random.below(pages) : hot[random.below(hot.length)];
     return pageAccess(page, random.below(20) === 0 ? KINDS[random.below(5)] : page % 2 ? 'read' : 'fetch');
   });
-  return [{ type: 'map', start: 0n, size: BigInt(pages) << 12n, rights: 7, shared: false, offset: 0n }, ...items];
+  return [mapping(0, pages), ...items];
 }
 
 const smallMachine = (policy) =>
@@ -52,6 +81,18 @@ describe('with the hit table set aside', () => {
 
   test('and those of lru', () => fc.assert(lruMachine(), fewerRuns(0.3)));
 
+  test('pages that are locked as they fault leave lru its counts', () => {
+    const locked = { ...mapping(1000, 511), locked: true };
+    const pages = [...repeated(0, 1024), ...counting(1000, 511), 1510, 0, 1, 0, 2, ...repeated(0, 508)];
+    return expectPlainCounts([mapping(0, 10), locked, ...pages.map((page) => pageAccess(page))], { frames: 513 }, 4096);
+  });
+
+  test("so does a user's LRU that evicts many pages at once", () => {
+    const pages = [...repeated(0, 1024), ...counting(0, 512), 0, 600, 0, 601, ...repeated(0, 508)];
+    const items = [mapping(0, 1000), ...pages.map((page) => pageAccess(page))];
+    return expectPlainCounts(items, { frames: 513, policy: batchLru(512) }, 4096);
+  });
+
   test.each([
     ['a lost translation goes unnoticed', 'translationChanged', () => {}, () => smallMachine('clock')],
     ["the TLB's order stays stale", 'restoreTlbOrder', () => {}, () => smallMachine('clock')],
@@ -68,3 +109,6 @@ test('a replay turns to it by itself where most landmarks miss', async () => {
   await expectPlainCounts(hotAndCold(1, 60_000, 20_000, 10), { frames: 600, onInvalid: 'continue' }, 16_384);
   expect(run).toHaveBeenCalled();
 });
+
+test("the hit table holds back no hit from a user's LRU that evicts many pages at once", () =>
+  expectPlainCounts(hotAndCold(1, 20_000, 20_000, 6), { frames: 600, policy: batchLru(590) }, 16_384));
