@@ -147,10 +147,11 @@ export async function replayWorkload(
     givenFrames: hooks.givenFrames,
   });
   // The look-ahead goes by the trace's ids, so for OPT they must stay the machine's.
-  for await (const pages of lookAhead ? allPagesOf(lookAhead) : (workload.pagesAhead ?? []))
-    simulation.ids.adopt(pages);
+  for (const pages of lookAhead ? allPagesOf(lookAhead) : []) simulation.ids.adopt(pages);
   const watcher = watchingFrom(survey?.phaseStart, simulation, hooks.attach?.(simulation));
   if (watcher && trace.reduced) throw needsFullTrace(trace.name, 'its accesses cannot be shown one by one');
+  // Taking pages ahead only saves time, and a watcher would show those that have not come yet.
+  for await (const pages of watcher ? [] : (workload.pagesAhead ?? [])) simulation.ids.adopt(pages);
   const pacer = new Pacer();
   for await (const batch of workload.batches()) {
     simulation.beginBatch(batch);

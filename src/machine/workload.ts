@@ -142,6 +142,13 @@ export function afterPhaseStart(settings: Settings, survey: Survey | undefined):
   return { ...settings, warmup, window: { warmup, limit: start + settings.window.limit } };
 }
 
+/**
+ * Reading around a fault on a file names pages before the trace does. Under a host the order of ids must stay as it is,
+ * since tables that grow are placed in that order, and the nested TLB goes by their addresses.
+ */
+const takesPagesAhead = ({ system, hostPageBits }: Settings): boolean =>
+  system.hasPageCache && hostPageBits === undefined;
+
 /** Streams the trace if one pass will do, and prepares it if not. */
 export async function openWorkload(trace: Trace, settings: Settings, spill: Spill, wants: Wants): Promise<Workload> {
   const { batches, survey, allPages } = accessesOf(trace, settings.paging, settings.window);
@@ -157,7 +164,6 @@ export async function openWorkload(trace: Trace, settings: Settings, spill: Spil
     },
     batches: () => batches,
     survey,
-    // Reading around a fault on a file names pages before the trace does.
-    pagesAhead: settings.system.hasPageCache && survey?.events ? allPages?.() : undefined,
+    pagesAhead: survey?.events && takesPagesAhead(settings) ? allPages?.() : undefined,
   };
 }

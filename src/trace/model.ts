@@ -247,7 +247,6 @@ export interface Reduced {
   kept: number;
 }
 
-/** A trace that can be read once, from start to end. */
 export type NewPages = Pick<ReplayBatch, 'newPages' | 'footprint'>;
 
 export interface AccessStream {
@@ -257,6 +256,7 @@ export interface AccessStream {
   allPages?(): AsyncIterable<NewPages>;
 }
 
+/** A trace that can be read once, from start to end. */
 export interface Trace {
   name: string;
   format: string;

@@ -37,3 +37,20 @@ test('damage is reported at the same place as without the list of pages', async 
   expect(await messageOf(LINUX)).toMatch(/is damaged at byte/);
   expect(await messageOf(LINUX)).toBe(await messageOf({ frames: 200 }));
 });
+
+test('under a host, tables that grow get the same addresses from a file as from a stream', async () => {
+  const mapped = (start, pages, file) => ({
+    type: 'map',
+    start: BigInt(start) << 12n,
+    size: BigInt(pages) << 12n,
+    rights: 7,
+    shared: false,
+    offset: 0n,
+    file,
+  });
+  const accesses = [511, 1100, 1600, 512, 2 ** 40, 510, 515, 511, 1100, 512].map((page) => pageAccess(page));
+  const name = path.join(scratch(), 'growing.mmut');
+  writeFileSync(name, await nativeBytes(traceOf([mapped(0, 2000, 'a'), mapped(2 ** 40, 1), ...accesses]), 2));
+  const options = { ...LINUX, frames: 1000, tlb: 'none', nested: '4KiB', nestedTlb: '8/1' };
+  expect((await replay(name, options)).walks).toEqual((await replay(readFileSync(name), options)).walks);
+});

@@ -10,11 +10,11 @@ import { Damage } from './values.js';
 export async function* pagesAhead(
   file: NonNullable<Input['file']>,
   version: number,
-  all: number,
+  pageCount: number,
 ): AsyncGenerator<NewPages> {
   const columns = new ColumnReader(await inflaterFor(version));
   try {
-    for (let position = PREAMBLE_BYTES, footprint = 0; footprint < all; ) {
+    for (let position = PREAMBLE_BYTES, footprint = 0; footprint < pageCount; ) {
       const { tag, payload } = await readBlockAt(file, position);
       position += BLOCK_HEADER_BYTES + payload.length;
       if (tag !== 'CHNK') continue;
