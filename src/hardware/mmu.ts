@@ -88,17 +88,17 @@ export class Mmu {
     this.walker.countWholeWalks(count);
   }
 
-  map(page: Page, frame: Frame, rights: number): void {
+  readonly map = (page: Page, frame: Frame, rights: number): void => {
     this.entries.set(page, frame, rights);
     this.tables.insert(page);
-  }
+  };
 
-  unmap(page: Page, cause: ShootdownCause): void {
+  readonly unmap = (page: Page, cause: ShootdownCause): void => {
     this.cores.invalidate(page, cause);
     this.huge.split(page);
     this.tables.remove(page);
     this.entries.clear(page);
-  }
+  };
 
   setRights(page: Page, rights: number): void {
     const old = this.entries.rightsOf(page);
@@ -108,11 +108,11 @@ export class Mmu {
     this.entries.setRights(page, rights);
   }
 
-  clearAccessed(page: Page): void {
+  readonly clearAccessed = (page: Page): void => {
     this.entries.clearAccessed(page);
     if (this.clearingFlushes) this.cores.invalidate(page, 'referenceBit');
     else this.cores.announce(page, ALL_RIGHTS);
-  }
+  };
 
   clearDirty(page: Page): void {
     this.entries.clearDirty(page);

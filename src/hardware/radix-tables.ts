@@ -78,11 +78,11 @@ export class RadixTables implements PageTables {
     return this.lastTables[page] !== 0 && this.pointers[2 * this.lastTableOf(page)] !== 0;
   }
 
-  prepare(page: Page): void {
+  readonly prepare = (page: Page): void => {
     if (this.hasTablesFor(page)) return;
     if (!this.fits(page)) this.growFor(page);
     this.build(page);
-  }
+  };
 
   insert(page: Page): void {
     this.prepare(page);

@@ -150,17 +150,22 @@ export class FrameTable {
     return page !== NONE || this.hasFlag(frame, REFERENCED);
   }
 
-  readonly clearReferenced = (frame: Frame): boolean => {
-    let wasSet = this.hasFlag(frame, REFERENCED);
+  clearReferenced(frame: Frame): boolean {
+    return this.takeReferences(frame) > 0;
+  }
+
+  /** Clears the accessed bits of the frame's entries, and counts those that were set. The frame's own flags count as one. */
+  readonly takeReferences = (frame: Frame): number => {
+    let young = 0;
     for (let page = this.reverseMap.first(frame); page !== NONE; page = this.reverseMap.after(frame, page)) {
       if (!this.entries.isAccessed(page)) continue;
-      wasSet = true;
+      young++;
       this.shareOut(frame, page, REFERENCED);
       this.mmu.clearAccessed(page);
     }
-    const looksUsed = this.hasFlag(frame, LOOKS_USED);
-    this.clearFlag(frame, wasSet ? REFERENCED | UNUSED | LOOKS_USED : LOOKS_USED);
-    return wasSet || looksUsed;
+    const flags = this.words[frame * FRAME_WORDS + FLAGS];
+    this.clearFlag(frame, young > 0 || flags & REFERENCED ? REFERENCED | UNUSED | LOOKS_USED : LOOKS_USED);
+    return young === 0 && flags & (REFERENCED | LOOKS_USED) ? 1 : young;
   };
 
   isDirty(frame: Frame): boolean {

@@ -169,28 +169,35 @@ export class Memory {
     return first;
   }
 
-  occupy(pool: Pool, frame: Frame, dataPage: DataPage, page: Page, account: number, bytes?: Uint8Array): void {
+  readonly occupy = (
+    pool: Pool,
+    frame: Frame,
+    dataPage: DataPage,
+    page: Page,
+    account: number,
+    bytes?: Uint8Array,
+  ): void => {
     if (bytes) this.data?.fill(frame, bytes);
     this.frames.fill(frame, dataPage, page, account);
     this.census.count(frame, 1);
     this.dataPages.setFrame(dataPage, frame);
     this.frames.place(frame, pool.id, pool.occupy(frame));
-  }
+  };
 
-  takeFreeFrame(): Frame {
+  readonly takeFreeFrame = (): Frame => {
     this.peakInUse = Math.max(this.peakInUse, this.freeFrames.inUse + 1);
     return this.freeFrames.take();
-  }
+  };
 
   /** Tells the policy of a placed frame, once its entry is there for the policy to read. */
-  admit(frame: Frame, time: number): void {
+  readonly admit = (frame: Frame, time: number): void => {
     const pool = this.poolOf(frame);
     this.lastLoad = time;
     if (!(pool.keepsLockedPagesApart && this.frames.hasFlag(frame, LOCKED)))
       pool.policy.load(this.frames.indexOf(frame), this.frames.dataPageOf(frame), time);
     if (!this.overhead) return;
     this.peakWithOverhead = Math.max(this.peakWithOverhead, this.freeFrames.inUse + this.reserved);
-  }
+  };
 
   /** Changes whether a frame is locked or advised as free. Linux's own policies keep each of those on other lists. */
   reclassify(frame: Frame, flags: number): void {

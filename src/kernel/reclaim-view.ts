@@ -16,17 +16,16 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
   const firstMapper = (index: PoolIndex): Page =>
     pool.frameAt(index) === NONE ? NONE : reverseMap.first(pool.frameAt(index));
   const window = new Int32Array(TABLE_ENTRIES + 1);
-  /** folio_referenced. */
-  const clearReferences = (frame: Frame): number => {
+  /** folio_referenced, which passes over mappings that are advised as random or sequential. */
+  const takeTrackedReferences = (frame: Frame): number => {
     let isTracked = false;
     let young = 0;
     for (let page = reverseMap.first(frame); page !== NONE; page = reverseMap.after(frame, page)) {
-      if (spaces.hasPatterns && spaces.mappingOf(page)?.pattern !== 'normal') continue;
+      if (spaces.mappingOf(page)?.pattern !== 'normal') continue;
       isTracked = true;
       if (mmu.entries.isAccessed(page)) young++;
     }
-    frames.clearReferenced(frame);
-    return isTracked ? Math.max(young, 1) : 0;
+    return frames.clearReferenced(frame) && isTracked ? Math.max(young, 1) : 0;
   };
   return {
     isWrite: config.isWrite,
@@ -46,7 +45,12 @@ export function reclaimViewOf({ config, frames, spaces, swap, mmu, memory }: Vie
       // A trace without mappings may fetch from any page, which says nothing.
       return page !== NONE && !spaces.mappingOf(page)?.implicit && (mmu.entries.rightsOf(page) & MAY_FETCH) !== 0;
     },
-    takeReferences: (index) => (frames.isReferenced(pool.residentAt(index)) ? clearReferences(pool.frameAt(index)) : 0),
+    takeReferences(index) {
+      const frame = pool.residentAt(index);
+      return spaces.hasPatterns || reverseMap.first(frame) === NONE
+        ? takeTrackedReferences(frame)
+        : frames.takeReferences(frame);
+    },
     tableOf: (index) => (firstMapper(index) === NONE ? NONE : neighbours.tableOf(firstMapper(index))),
     entriesInUse(table) {
       const start = neighbours.tables.numberOf(table) << spaces.pageShift;

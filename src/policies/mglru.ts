@@ -194,7 +194,7 @@ class MultiGenLru implements Policy, Scanner {
   }
 
   /** Follows `folio_update_gen`. */
-  private promoteIfYoung(frame: number): boolean {
+  private readonly promoteIfYoung = (frame: number): boolean => {
     const { generations, flags } = this;
     if (this.frames.kernel.takeReferences(frame) === 0) return false;
     if (!generations.has(frame)) flags[frame] |= REFERENCED;
@@ -203,7 +203,7 @@ class MultiGenLru implements Policy, Scanner {
       generations.assign(frame, generations.youngest);
     }
     return true;
-  }
+  };
 
   /**
    * Walks the busy tables, gathers their young pages, and opens a generation. Follows `walk_pte_range` and

@@ -58,22 +58,22 @@ export class Generations {
     this.sizes[this.places[frame] - 1]++;
   }
 
-  add(frame: number, generation: number): void {
+  readonly add = (frame: number, generation: number): void => {
     this.assign(frame, generation);
     this.lists[this.places[frame] - 1].push(frame);
-  }
+  };
 
-  addAsOldest(frame: number, generation: number): void {
+  readonly addAsOldest = (frame: number, generation: number): void => {
     this.assign(frame, generation);
     pushOldest(this.lists[this.places[frame] - 1], frame);
-  }
+  };
 
   /** Follows `lru_gen_del_folio`. */
-  remove(frame: number): void {
+  readonly remove = (frame: number): void => {
     if (this.has(frame)) this.sizes[this.places[frame] - 1]--;
     this.places[frame] = 0;
     this.lists[0].remove(frame);
-  }
+  };
 
   /**
    * What `oldest` can become, as generations empty. At least `fewest` stay, and with swap the types keep in step.

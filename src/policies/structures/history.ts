@@ -30,7 +30,7 @@ export class History implements PageHistory {
     return this.buckets.byteLength + this.nodes.byteLength;
   }
 
-  add(page: number): number {
+  readonly add = (page: number): number => {
     if (this.capacity === 0) return NONE;
     if (this.size === this.capacity) this.remove(this.oldest());
     const node = this.freeNode === NONE ? this.neverUsed++ : this.freeNode;
@@ -41,7 +41,7 @@ export class History implements PageHistory {
     this.buckets[bucket] = node + 1;
     this.order.push(node);
     return node;
-  }
+  };
 
   find(page: number): number {
     let node = this.firstInBucketOf(page);
@@ -59,7 +59,7 @@ export class History implements PageHistory {
     return this.order.first();
   }
 
-  remove(node: number): void {
+  readonly remove = (node: number): void => {
     if (!this.order.has(node)) return;
     const { nodes, buckets } = this;
     const bucket = this.bucketOf(nodes[2 * node + PAGE]);
@@ -72,7 +72,7 @@ export class History implements PageHistory {
     nodes[2 * node + CHAIN] = this.freeNode + 1;
     this.freeNode = node;
     this.order.remove(node);
-  }
+  };
 
   firstInBucketOf(page: number): number {
     return this.buckets[this.bucketOf(page)] - 1;
