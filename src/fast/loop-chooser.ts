@@ -94,8 +94,9 @@ export class LoopChooser implements AccessLoop {
     this.weighed += stop - from;
     if (this.weighed < STRETCH) return stop;
     const pays = this.misses < this.weighed * (this.usableLandmarkLoop()?.share ?? 1) * MISS_SHARE;
+    // One bad stretch is let pass, as another loop would first have to be compiled.
+    this.plainAccessesLeft = pays ? 0 : (this.backOff - 1) * STRETCH;
     this.backOff = pays ? 1 : Math.min(this.backOff * 4, LONGEST_BACK_OFF);
-    this.plainAccessesLeft = pays ? 0 : this.backOff * STRETCH;
     this.misses = this.weighed = 0;
     return stop;
   }
