@@ -1,13 +1,11 @@
 import { MmulabError, oneOf } from '../support/errors.js';
 import { binaryRecords, viewOf, wholeRecords } from './binary-reader.js';
-import { startsWith } from './bytes/byte-stream.js';
-import { type Input, openInput } from './bytes/input.js';
-import { unwrap } from './bytes/unwrap.js';
+import type { Input } from './bytes/input.js';
 import { type BinaryFormat, isBinary, type TextFormat } from './format.js';
 import { FORMATS } from './formats/index.js';
 import { npy, npyAsAsked } from './formats/npy.js';
 import type { Trace, Warn } from './model.js';
-import { MAGIC } from './native/magic.js';
+import { looksNative } from './native/magic.js';
 import { pageColumnBatches } from './page-column.js';
 import { parseColumns } from './table/roles.js';
 import { looksLikeText } from './text/encoding.js';
@@ -20,7 +18,7 @@ const TABLE = 'csv';
 /** Binary numbers, which `--columns` may call pages. */
 const BARE = ['u32', 'u64'];
 
-export interface OpenOptions {
+export interface ReaderOptions {
   format?: string;
   columns?: string | readonly string[];
   skipBad?: boolean;
@@ -28,8 +26,6 @@ export interface OpenOptions {
   /** Keep the whole chunks of a damaged native file. */
   salvage?: boolean;
   warn: Warn;
-  /** Ends a wait for a pipe. */
-  signal?: AbortSignal;
 }
 
 export function formatNames(): string[] {
@@ -46,7 +42,7 @@ function detectBinary(name: string, head: Uint8Array): BinaryFormat {
   );
 }
 
-async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
+async function readInput(input: Input, options: ReaderOptions): Promise<Trace> {
   const { warn, skipBad = false } = options;
   const named = options.format === undefined ? undefined : oneOf('--format', options.format, formatNames());
   const columns = options.columns === undefined ? undefined : parseColumns(options.columns);
@@ -59,8 +55,7 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
   const head = await stream.peek(HEAD_BYTES);
   if (head.length === 0) throw new MmulabError(`${name} is empty: it has no accesses`);
 
-  // Half of the magic is enough: the reader can then say that the file is cut or damaged.
-  const isNative = startsWith(head, MAGIC.subarray(0, 4)) || startsWith(head, MAGIC.subarray(4), 4);
+  const isNative = looksNative(head);
   if (isNative && named && named !== NATIVE)
     throw new MmulabError(`${name} is a .mmut file, not ${named}; leave out --format`);
   if (isNative || named === NATIVE) {
@@ -100,7 +95,7 @@ async function readInput(input: Input, options: OpenOptions): Promise<Trace> {
   };
 }
 
-function checkOptionsApply({ name, format }: Trace, { radix, columns, salvage }: OpenOptions): void {
+function checkOptionsApply({ name, format }: Trace, { radix, columns, salvage }: ReaderOptions): void {
   if (columns !== undefined && ![TABLE, npy.name, ...BARE].includes(format))
     throw new MmulabError(`--columns is for tables of text, and ${name} is ${format}; leave it out`);
   const takesRadix = FORMATS.some((known) => known.name === format && !isBinary(known) && known.takesRadix);
@@ -113,16 +108,9 @@ function checkOptionsApply({ name, format }: Trace, { radix, columns, salvage }:
     throw new MmulabError(`--salvage is for .mmut files, and ${name} is ${format}; leave it out`);
 }
 
-/** Opens a file, `-` or an input, whatever its compression and format. */
-export async function openTrace(source: string | Input, options: OpenOptions): Promise<Trace> {
-  let input = typeof source === 'string' ? await openInput(source, options.signal) : source;
-  try {
-    input = await unwrap(input, options.warn);
-    const trace = await readInput(input, options);
-    checkOptionsApply(trace, options);
-    return trace;
-  } catch (error) {
-    await input.close();
-    throw error;
-  }
+/** Reads an unwrapped input in the format that the options name, or that its first bytes show. */
+export async function readAnyFormat(input: Input, options: ReaderOptions): Promise<Trace> {
+  const trace = await readInput(input, options);
+  checkOptionsApply(trace, options);
+  return trace;
 }

@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import * as library from '../../src/index.js';
 import { RUN_OPTION_NAMES } from '../../src/machine/options.js';
-import { formatNames } from '../../src/trace/open.js';
+import { formatNames } from '../../src/trace/choose-reader.js';
 import { cli, cliJson, commandNames, ROOT, scratch } from '../support/cli.js';
 
 /** Each path in a JSON value, with the elements of arrays merged. */

@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { pack, unpack } from 'msgpackr';
 import { expect, test } from 'vitest';
 import { MmulabError, replay } from '../../src/index.js';
+import { formatNames } from '../../src/trace/choose-reader.js';
 import { blockHeader } from '../../src/trace/native/layout.js';
 import { loadZstd } from '../../src/trace/native/zstd.js';
-import { formatNames } from '../../src/trace/open.js';
 import { ROOT } from '../support/cli.js';
 import { itemsOf, openBytes } from '../support/traces.js';
 
