@@ -85,7 +85,8 @@ export class Shortcuts implements AccessLoop {
     const { codes, events } = batch;
     this.chooser?.beginBatch(batch);
     if (!this.startFaultLoop || (codes.length === 0 && events.length === 0)) return;
-    this.faultLoop = hasLocality(codes) ? undefined : this.startFaultLoop();
+    // An event would end the fault loop at once.
+    this.faultLoop = events[0]?.at === 0 || hasLocality(codes) ? undefined : this.startFaultLoop();
     this.compact = this.faultLoop?.memory;
     this.startFaultLoop = undefined;
   }
