@@ -10,21 +10,22 @@ const tracksUse = ({ replacement }: TagCache): boolean => replacement === 'lru' 
 
 /** Uses the tags of a set again, in the order of their last uses. */
 function replayUses(cache: TagCache, set: number, kinds: number, hits: HitTable): void {
-  const uses = Array.from({ length: cache.ways }, (_, rank) => {
-    const tag = cache.tagAt(set, rank);
+  const uses = Array.from({ length: cache.ways }, (_, way) => {
+    const tag = cache.tagAt(set, way);
     return { tag, stamp: tag === NONE ? 0 : hits.lastStampOfTag(tag, kinds) };
   });
   for (const { tag, stamp } of uses.sort((a, b) => a.stamp - b.stamp)) if (stamp > 0) cache.lookUp(set, tag);
 }
 
-/** The rank in a full set of the tag that was used longest ago. Tags with no stamp are in order already. */
-function oldestRank(cache: TagCache, set: number, kinds: number, hits: HitTable): number {
+/** The way of a full set that was used longest ago. Tags with no stamp are in order already. */
+function oldestWay(cache: TagCache, set: number, kinds: number, hits: HitTable): number {
+  const { tags, ways } = cache;
   let oldest = NONE;
   let oldestStamp = 0x7fffffff;
-  for (let rank = cache.ways - 1; rank >= 0; rank--) {
-    const stamp = hits.lastStampOfTag(cache.tagAt(set, rank), kinds, oldestStamp);
+  for (let left = ways, way = cache.oldestWay(set); left > 0; left--, way = (way || ways) - 1) {
+    const stamp = hits.lastStampOfTag(tags[set * ways + way], kinds, oldestStamp);
     if (stamp >= oldestStamp) continue;
-    oldest = rank;
+    oldest = way;
     oldestStamp = stamp;
   }
   return oldest;
@@ -39,14 +40,14 @@ export function prepareForAccess(level: TlbLevel, tag: number, hits: HitTable): 
   if (cache.replacement === 'plru') {
     hits.stampSkipped();
     replayUses(cache, set, level.kinds, hits);
-  } else if (cache.tagAt(set, cache.ways - 1) !== NONE) {
-    let rank = oldestRank(cache, set, level.kinds, hits);
+  } else if (cache.tagAt(set, cache.oldestWay(set)) !== NONE) {
+    let way = oldestWay(cache, set, level.kinds, hits);
     // Only the oldest stamp must be exact, since the others can only be later than they seem.
-    if (!hits.isExact(hits.lastStampOfTag(cache.tagAt(set, rank), level.kinds))) {
+    if (!hits.isExact(hits.lastStampOfTag(cache.tagAt(set, way), level.kinds))) {
       hits.stampSkipped();
-      rank = oldestRank(cache, set, level.kinds, hits);
+      way = oldestWay(cache, set, level.kinds, hits);
     }
-    cache.makeOldest(set, rank);
+    cache.makeOldest(set, way);
   }
 }
 

@@ -32,7 +32,7 @@ export class TagCache {
   private readonly buckets: Uint16Array;
   private readonly bucketMask: number;
   /** By set: the way at which its ring starts. */
-  private readonly newest: Int32Array;
+  readonly newest: Int32Array;
   private readonly isLru: boolean;
   private readonly isOrdered: boolean;
   /** For pseudo-LRU, a tree over each set's ways, whose bits point away from the half that was used last. */
@@ -65,45 +65,55 @@ export class TagCache {
   }
 
   holds(set: number, tag: number): boolean {
-    return this.mayHold(tag) && this.rankOf(set, tag) !== NONE;
+    return this.mayHold(tag) && this.wayOf(set, tag) !== NONE;
   }
 
-  /** A rank counts along the set's ring, from 0 for the newest. An empty way has -1. */
-  tagAt(set: number, rank: number): number {
-    return this.tags[this.placeOf(set, rank)];
+  /** The last way of the set's ring. */
+  oldestWay(set: number): number {
+    return (this.newest[set] || this.ways) - 1;
+  }
+
+  /** -1 for an empty way. */
+  tagAt(set: number, way: number): number {
+    return this.tags[set * this.ways + way];
   }
 
   /** True on a hit. A miss brings the tag in; empty ways fill first. */
   lookUp(set: number, tag: number): boolean {
     if (this.isOrdered && !this.mayHold(tag)) return this.replaceOldest(set, tag);
-    if (this.tags[set * this.ways + this.newest[set]] === tag && this.isOrdered) return true;
+    if (this.tagAt(set, this.newest[set]) === tag && this.isOrdered) return true;
     return this.isLru ? this.moveToFront(set, tag) : this.lookUpInPlace(set, tag);
   }
 
   /** Whether it held the tag. */
   drop(set: number, tag: number): boolean {
-    const rank = this.rankOf(set, tag);
-    if (rank === NONE) return false;
-    this.tags[this.placeOf(set, rank)] = NONE;
+    const way = this.wayOf(set, tag);
+    if (way === NONE) return false;
+    this.tags[set * this.ways + way] = NONE;
     this.buckets[tag & this.bucketMask]--;
-    if (this.isOrdered) this.makeOldest(set, rank);
+    if (this.isOrdered) this.makeOldest(set, way);
     return true;
   }
 
-  makeOldest(set: number, rank: number): void {
-    const tag = this.tagAt(set, rank);
-    for (let later = rank + 1; later < this.ways; later++)
-      this.tags[this.placeOf(set, later - 1)] = this.tagAt(set, later);
-    this.tags[this.placeOf(set, this.ways - 1)] = tag;
+  /** Moves a way's tag to the end of the ring, and those behind it up. */
+  makeOldest(set: number, from: number): void {
+    const { tags, ways } = this;
+    const first = set * ways;
+    const tag = tags[first + from];
+    let way = from;
+    for (const last = this.oldestWay(set); way !== last; ) {
+      const next = way + 1 < ways ? way + 1 : 0;
+      tags[first + way] = tags[first + next];
+      way = next;
+    }
+    tags[first + way] = tag;
   }
 
   dropAll(isStale: (tag: number) => boolean): void {
-    for (let set = 0; set < this.sets; set++)
-      // Backwards, as a drop moves up the tags behind it.
-      for (let rank = this.ways - 1; rank >= 0; rank--) {
-        const tag = this.tagAt(set, rank);
-        if (tag !== NONE && isStale(tag)) this.drop(set, tag);
-      }
+    const { tags, ways } = this;
+    // A drop moves another tag into the way.
+    for (let place = 0; place < tags.length; place++)
+      while (tags[place] !== NONE && isStale(tags[place])) this.drop(Math.floor(place / ways), tags[place]);
   }
 
   flush(): void {
@@ -111,20 +121,14 @@ export class TagCache {
     this.buckets.fill(0);
   }
 
-  private placeOf(set: number, rank: number): number {
-    const way = this.newest[set] + rank;
-    return set * this.ways + (way < this.ways ? way : way - this.ways);
-  }
-
-  private rankOf(set: number, tag: number): number {
+  private wayOf(set: number, tag: number): number {
     const { tags, ways } = this;
-    for (let way = 0; way < ways; way++)
-      if (tags[set * ways + way] === tag) return (way + ways - this.newest[set]) % ways;
+    for (let way = 0, first = set * ways; way < ways; way++) if (tags[first + way] === tag) return way;
     return NONE;
   }
 
   private replaceOldest(set: number, tag: number): false {
-    const way = (this.newest[set] || this.ways) - 1;
+    const way = this.oldestWay(set);
     const place = set * this.ways + way;
     this.newest[set] = way;
     this.noteReplacement(this.tags[place], tag);
@@ -156,7 +160,7 @@ export class TagCache {
 
   /** For the kinds of replacement under which a hit moves no tag. */
   private lookUpInPlace(set: number, tag: number): boolean {
-    const found = this.mayHold(tag) ? this.rankOf(set, tag) : NONE;
+    const found = this.mayHold(tag) ? this.wayOf(set, tag) : NONE;
     if (this.isOrdered) return found !== NONE || this.replaceOldest(set, tag);
     const first = set * this.ways;
     const way = found === NONE ? this.victimIn(set) : found;
@@ -167,7 +171,7 @@ export class TagCache {
   }
 
   private victimIn(set: number): number {
-    const empty = this.rankOf(set, NONE);
+    const empty = this.wayOf(set, NONE);
     if (empty !== NONE) return empty;
     if (!this.tree) return this.random?.below(this.ways) ?? 0;
     let node = 1;

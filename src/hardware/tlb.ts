@@ -58,7 +58,8 @@ export class TlbLevel {
 
   oldestInSetOf(page: Page): number {
     const { cache } = this;
-    return cache.tagAt(this.setOf(cache, page), cache.ways - 1);
+    const set = this.setOf(cache, page);
+    return cache.tagAt(set, cache.oldestWay(set));
   }
 
   holds(tag: number): boolean {
