@@ -33,7 +33,7 @@ async function toolFor(
     if (recorder === 'tool') throw new MmulabError(`the recorder cannot be built: ${error.message}`);
     if (minFrames !== undefined)
       throw new MmulabError(`lackey cannot reduce a recording, and the recorder cannot be built: ${error.message}`);
-    warn(`recording with lackey, which is a hundred times slower and follows no children, as ${error.message}`);
+    warn(`recording with lackey, which is 50 to 90 times slower and follows no children, as ${error.message}`);
     return undefined;
   }
 }
