@@ -1,15 +1,7 @@
 import { withRoom } from '../support/arrays.js';
 import { type KeyTable, sliceKeys } from '../support/key-table.js';
-import { unlistedPage } from '../trace/map-codes.js';
+import { mapCodes, unlistedPage } from '../trace/map-codes.js';
 import { type Codes, KIND_BITS, KIND_MASK, type NewPages } from '../trace/model.js';
-
-function renumber(codes: Codes, ownIds: Int32Array, into: Int32Array): void {
-  for (let at = 0; at < codes.length; at++) {
-    const code = codes[at];
-    if (code >>> KIND_BITS >= ownIds.length) throw unlistedPage();
-    into[at] = (ownIds[code >>> KIND_BITS] << KIND_BITS) | (code & KIND_MASK);
-  }
-}
 
 /**
  * The machine numbers pages as the trace does, for as long as it can. A fork or a readahead makes pages that
@@ -17,7 +9,7 @@ function renumber(codes: Codes, ownIds: Int32Array, into: Int32Array): void {
  */
 export class PageIds {
   private adopted = 0;
-  private ownIds?: Int32Array;
+  private ownCodes?: Int32Array;
   private translated = new Int32Array(0);
 
   constructor(private readonly pages: KeyTable) {}
@@ -27,20 +19,26 @@ export class PageIds {
     if (end <= this.adopted) return;
     const { pages } = this;
     const fresh = sliceKeys(keys, keys.low.length - (end - this.adopted), keys.low.length);
-    if (!this.ownIds && pages.count === this.adopted) pages.append(fresh);
+    if (!this.ownCodes && pages.count === this.adopted) pages.append(fresh);
     else {
-      const known = this.ownIds ?? Int32Array.from({ length: this.adopted }, (_, page) => page);
-      this.ownIds = withRoom(known, end);
-      for (let i = 0; i < fresh.low.length; i++)
-        this.ownIds[this.adopted + i] = pages.intern(fresh.owner[i], fresh.high[i], fresh.low[i]);
+      const known = this.ownCodes ?? Int32Array.from({ length: this.adopted << KIND_BITS }, (_, code) => code);
+      this.ownCodes = withRoom(known, end << KIND_BITS);
+      for (let i = 0; i < fresh.low.length; i++) {
+        const own = pages.intern(fresh.owner[i], fresh.high[i], fresh.low[i]) << KIND_BITS;
+        for (let kind = 0; kind <= KIND_MASK; kind++)
+          this.ownCodes[((this.adopted + i) << KIND_BITS) | kind] = own | kind;
+      }
     }
     this.adopted = end;
   }
 
   translate(codes: Codes): Codes {
-    if (!this.ownIds) return codes;
+    if (!this.ownCodes) return codes;
+    const refuse = (): never => {
+      throw unlistedPage();
+    };
     this.translated = withRoom(this.translated, codes.length);
-    renumber(codes, this.ownIds.subarray(0, this.adopted), this.translated);
+    mapCodes(codes, this.ownCodes.subarray(0, this.adopted << KIND_BITS), refuse, this.translated);
     return this.translated.subarray(0, codes.length);
   }
 }
